@@ -1,0 +1,22 @@
+cmake_minimum_required(VERSION 3.21)
+project(trefoil VERSION 0.1.0 DESCRIPTION "Concurrent ordered maps" LANGUAGES CXX)
+
+option(TREFOIL_BUILD_TESTS "Build the tests and examples" ${PROJECT_IS_TOP_LEVEL})
+option(TREFOIL_BUILD_BENCH "Build trefoil-bench" ${PROJECT_IS_TOP_LEVEL})
+option(TREFOIL_USE_LIBNUMA "Use libnuma where it is installed" ON)
+option(TREFOIL_WERROR "Treat warnings in Trefoil's own targets as errors" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE RelWithDebInfo CACHE STRING "Build type" FORCE)
+endif()
+
+include(cmake/library.cmake)
+include(cmake/install.cmake)
+
+if(TREFOIL_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+if(TREFOIL_BUILD_BENCH)
+  add_subdirectory(bench)
+endif()
