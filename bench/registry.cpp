@@ -1,0 +1,45 @@
+#include <trefoil/bench/registry.hpp>
+#include <trefoil/bench/usage.hpp>
+
+#include <dlfcn.h>
+
+#include <algorithm>
+#include <utility>
+
+namespace trefoil::bench {
+namespace {
+
+std::list<map_entry>& entries() {
+  static std::list<map_entry> all;
+  return all;
+}
+
+std::string_view name_of(const map_entry& entry) { return entry.info.name; }
+
+}  // namespace
+
+void register_map(const map_entry& entry) {
+  const auto rank = [](const map_entry& map) {
+    return std::pair((map.abilities & takes_settings) == 0, name_of(map));
+  };
+  entries().insert(std::ranges::upper_bound(entries(), rank(entry), {}, rank), entry);
+}
+
+const std::list<map_entry>& registered_maps() { return entries(); }
+
+const map_entry& find_map(std::string_view name) { return choose("map", name, entries(), name_of); }
+
+void load_adapters(const std::string& path) {
+  const std::size_t known = entries().size();
+  // Without a slash, dlopen would search the system's folders instead of this one.
+  const std::string file = path.find('/') == std::string::npos ? "./" + path : path;
+  if (dlopen(file.c_str(), RTLD_NOW) == nullptr) throw usage_error(dlerror());
+  if (entries().size() == known) throw usage_error(path + " registers no map");
+  for (const map_entry& entry : entries()) {
+    if (std::ranges::count(entries(), name_of(entry), name_of) > 1) {
+      throw usage_error(path + ": the name '" + entry.info.name + "' is taken");
+    }
+  }
+}
+
+}  // namespace trefoil::bench

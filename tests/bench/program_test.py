@@ -1,0 +1,138 @@
+"""Runs trefoil-bench as a user does. Arguments: the program, and the outside adapters."""
+
+import csv
+import json
+import os
+import signal
+import statistics
+import subprocess
+import sys
+import tempfile
+import unittest
+from pathlib import Path
+from typing import Any
+
+PROGRAM, ADAPTERS = sys.argv[1:3]
+CHARTS = Path(__file__).resolve().parents[2] / "bench" / "charts.py"
+SOUND = '="sound" $map$'
+QUICK = ["--sizes", "300", "--seconds", "0.001", "--rounds", "1"]
+ONE_CELL = [*QUICK, "--maps", "tbb", "--workloads", "lookups"]
+
+
+def run(*arguments: str) -> "subprocess.CompletedProcess[str]":
+    return subprocess.run([PROGRAM, *arguments], capture_output=True, text=True, check=False)
+
+
+class ProgramTest(unittest.TestCase):
+    def setUp(self) -> None:
+        folder = tempfile.TemporaryDirectory()
+        self.addCleanup(folder.cleanup)
+        self.folder = Path(folder.name)
+
+    def output(self, *arguments: str, status: int = 0) -> str:
+        done = run(*arguments)
+        self.assertEqual(done.returncode, status, done.stderr)
+        return done.stdout
+
+    def results(self, *arguments: str, status: int = 0) -> Any:
+        report = json.loads(self.output(*arguments, "--format", "json", status=status))
+        self.assertEqual(report["format_version"], 1)
+        return report["results"]
+
+    def test_figures_are_medians_and_ratios(self) -> None:
+        peer, unit = self.results(*ONE_CELL, "--rounds", "3")
+        self.assertEqual((unit["map"], unit["threads"], unit["baseline"]),
+                         ("absl-unlocked", 1, True))
+        rates = [one["throughput"] for one in peer["rounds"]]
+        self.assertEqual(len(rates), 3)
+        summary = peer["summary"]
+        self.assertEqual(summary["throughput"], statistics.median(rates))
+        self.assertAlmostEqual(summary["ratio"],
+                               summary["throughput"] / unit["summary"]["throughput"])
+        self.assertTrue(0 < summary["p50_ns"] <= summary["p99_ns"] <= summary["p999_ns"])
+
+    def test_a_map_sits_out_what_it_cannot_do_safely(self) -> None:
+        ran = [r["workload"] for r in self.results(*QUICK, "--maps", "tbb") if r["map"] == "tbb"]
+        self.assertEqual(ran, ["lookups"])
+
+    def test_rounds_are_interleaved(self) -> None:
+        names = self.output(*ONE_CELL, "--rounds", "2", "--benchmark_list_tests").split()
+        self.assertEqual([(name.split("/")[4], name.split("/")[6]) for name in names],
+                         [("tbb", "round:1"), ("absl-unlocked", "round:1"),
+                          ("tbb", "round:2"), ("absl-unlocked", "round:2")])
+
+    def test_google_benchmark_flags(self) -> None:
+        report = json.loads(
+            self.output(*ONE_CELL, "--benchmark_format=json", "--benchmark_filter=/tbb/"))
+        self.assertEqual(report["context"]["format_version"], "1")
+        (trial,) = report["benchmarks"]
+        self.assertEqual(trial["entries"], 300)
+
+    def test_every_combination_of_a_mix_runs(self) -> None:
+        results = self.results(*QUICK, "--maps", "std-map-mutex", "--updates", "0,30", "--scans",
+                               "5", "--distributions", "zipf,ascending", "--threads", "1,3",
+                               "--keys", "integers", "--keys", "urls")
+        cells = {(r["workload"], r["threads"], r["keys"]) for r in results if not r["baseline"]}
+        self.assertEqual(len(cells), 16)
+        self.assertIn(("30u-5s-ascending", 3, "urls"), cells)
+
+    def test_a_key_file_sets_the_size(self) -> None:
+        keys = self.folder / "keys.txt"
+        keys.write_text("".join(f"{n % 40}\n" for n in range(100)))
+        results = self.results("--keys", str(keys), *QUICK[2:], "--maps", "std-map-mutex")
+        self.assertEqual({result["size"] for result in results}, {20})
+        self.assertIn("at most 20", run("--keys", str(keys), "--sizes", "21").stderr)
+
+    def test_faults_of_a_map_are_reported_and_other_results_kept(self) -> None:
+        errors = {r["map"]: r["error"] for r in self.results(
+            *QUICK, "--adapter", ADAPTERS, "--workloads", "zipf",
+            "--maps", f"forgets,misreads,throws,dies,{SOUND}", status=1)}
+        self.assertIn("wrong key sum", errors["forgets"])
+        self.assertIn("did not belong", errors["misreads"])
+        self.assertIn("out of luck", errors["throws"])
+        self.assertIn("died", errors["dies"])
+        self.assertEqual(errors[SOUND], "")
+
+    def test_user_text_stays_text(self) -> None:
+        table = self.output(*QUICK, "--adapter", ADAPTERS, "--workloads", "lookups", "--maps",
+                            SOUND, "--out", str(self.folder / "out.csv"))
+        self.assertIn(SOUND, table)
+        with open(self.folder / "out.csv", newline="") as file:
+            self.assertEqual([row["map"] for row in csv.DictReader(file)],
+                             ["'" + SOUND, "absl-unlocked"])
+
+    def test_a_mistake_gets_one_line_with_the_choices(self) -> None:
+        for arguments, hint in [
+            ("sped", "speed, mix"), ("--map tbb", "--maps"), ("--maps x", "tbb"),
+            ("--workloads x", "ycsb-a"), ("--policies x", "three_path"), ("--pin 9999", "compact"),
+            ("--placements node999", "interleave"), ("--threads 0", "1 to 4096"),
+            ("--sizes 1e6", "1 to 1000000000"), ("--seconds nan", "0.001"), ("--show x", "ratio"),
+            ("--updates 60 --scans 60", "100%"), ("--attempts 3", "FAST:MIDDLE"),
+            ("--format xml", "json"), ("--out x.txt", ".csv"), ("--keys absent", "absent"),
+            ("--adapter absent.so", "absent.so"), ("--benchmark_x=1", "--benchmark_x"),
+            (f"--out {self.folder}/absent/x.csv", "cannot write"),
+        ]:
+            with self.subTest(arguments):
+                done = run(*arguments.split())
+                self.assertEqual((done.returncode, done.stdout), (2, ""))
+                self.assertEqual(done.stderr.count("\n"), 1, done.stderr)
+                self.assertIn(hint, done.stderr)
+
+    def test_an_interrupt_keeps_finished_results(self) -> None:
+        out = self.folder / "out.json"
+        command = [PROGRAM, *ONE_CELL, "--seconds", "0.05", "--rounds", "1000", "--out", str(out),
+                   "--benchmark_format=console"]
+        with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL,
+                              text=True) as process:
+            assert process.stdout
+            next(line for line in process.stdout if "round:2" in line)
+            process.send_signal(signal.SIGINT)
+            process.communicate()
+        self.assertEqual(process.returncode, 130)
+        report = json.loads(out.read_text())
+        self.assertFalse(report["complete"])
+        self.assertEqual([1 <= len(r["rounds"]) < 1000 for r in report["results"]], [True, True])
+
+
+if __name__ == "__main__":
+    unittest.main(argv=[sys.argv[0], *sys.argv[3:]])
