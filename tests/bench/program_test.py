@@ -2,7 +2,6 @@
 
 import csv
 import json
-import os
 import signal
 import statistics
 import subprocess
