@@ -2,21 +2,30 @@
 //
 // Every access to shared memory in the library goes through `detail::atomic`, and every
 // transaction through `detail::transact` (htm/rtm.hpp). A build that defines TREFOIL_SEAM as the
-// name of a header takes `atomic`, `spin_pause`, `yield_processor`, `transact` and `tuning` from
-// that header, and so can schedule the real source step by step.
+// name of a header takes `atomic`, `spin_pause`, `yield_processor`, `note_allocated`, `note_freed`,
+// `tuning` and `transact` from that header, and so can schedule the real source step by step.
+//
+// An atomic operation that names no order is sequentially consistent.
 #pragma once
 
+#include <atomic>
 #include <cstddef>
 #include <cstdint>
 
 #define TREFOIL_API __attribute__((visibility("default")))
 
+#if defined(__SANITIZE_THREAD__)
+#define TREFOIL_THREAD_SANITIZER
+#elif defined(__has_feature)
+#if __has_feature(thread_sanitizer)
+#define TREFOIL_THREAD_SANITIZER
+#endif
+#endif
+
 #ifdef TREFOIL_SEAM
 #include TREFOIL_SEAM
 #else
 #include <sched.h>
-
-#include <atomic>
 
 namespace trefoil::detail {
 
@@ -33,6 +42,10 @@ inline void spin_pause() noexcept {
 }
 
 inline void yield_processor() noexcept { sched_yield(); }
+
+// Called for each block that the pools hand out and take back.
+inline void note_allocated(void* /*block*/, std::size_t /*bytes*/) noexcept {}
+inline void note_freed(void* /*block*/, std::size_t /*bytes*/) noexcept {}
 
 namespace tuning {
 inline constexpr unsigned thread_limit = 16384;     // at most 2^14, the room in a tag
@@ -62,9 +75,12 @@ word to_word(T* pointer) noexcept {
   return reinterpret_cast<word>(pointer);
 }
 
+// The three low bits of an address are free for flags.
+inline constexpr word flag_bits = 7;
+
 template <class T>
 T* to_pointer(word bits) noexcept {
-  return reinterpret_cast<T*>(bits);
+  return reinterpret_cast<T*>(bits & ~flag_bits);
 }
 
 // A compare-and-swap for callers that do not want the value found.
@@ -75,8 +91,36 @@ bool compare_and_set(Atomic& target, T expected, T desired) noexcept {
 
 // Adds to a counter that has one writer, without a locked instruction.
 template <class T>
-void bump(std::atomic<T>& counter, T amount = 1) noexcept {
+void bump(std::atomic<T>& counter, typename std::atomic<T>::value_type amount = 1) noexcept {
   counter.store(counter.load(relaxed) + amount, relaxed);
+}
+
+// A word that may be read while it is written, ordered by something else. Unlike std::atomic it
+// starts uninitialized.
+template <class T>
+class racy_cell {
+ public:
+#ifdef TREFOIL_SEAM
+  T load() const noexcept { return value_.load(relaxed); }
+  void store(T value) noexcept { value_.store(value, relaxed); }
+
+ private:
+  atomic<T> value_;
+#else
+  T load() const noexcept { return __atomic_load_n(&value_, __ATOMIC_RELAXED); }
+  void store(T value) noexcept { __atomic_store_n(&value_, value, __ATOMIC_RELAXED); }
+
+ private:
+  T value_;
+#endif
+};
+
+// Pushes the chain `first`..`last` on a stack that is only ever emptied whole, so has no ABA.
+template <class Node>
+void push_chain(atomic<Node*>& top, Node* first, Node* last) noexcept {
+  last->next = top.load(relaxed);
+  while (!top.compare_exchange_weak(last->next, first)) {
+  }
 }
 
 }  // namespace trefoil::detail

@@ -1,0 +1,77 @@
+// How a map commits its updates, and what it counts.
+//
+// An update tries up to three paths in turn:
+//
+//   fast      a transaction that edits in place; it runs only while no update is on the fallback
+//   middle    a transaction that also writes LLX/SCX's tags, and so may run beside the fallback
+//   fallback  lock-free LLX/SCX
+//
+// Without usable RTM every policy runs its software path.
+//
+// The environment is read once. An unknown value gets one line on stderr, and the default.
+//
+//   TREFOIL_HTM     auto; off; force (skips detection, for emulators)
+//   TREFOIL_POLICY  the name of the default path_policy
+//   TREFOIL_ISA     scalar, avx2 or avx512: an upper limit on the search code
+#pragma once
+
+#include <trefoil/reclaim/placement.hpp>
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace trefoil {
+
+enum class path_policy {
+  adaptive,             // the default; behaves as three_path
+  three_path,           // fast, middle, fallback with fixed budgets
+  two_path_concurrent,  // middle and fallback
+  two_path_exclusive,   // fast and fallback, never together
+  lock_elision,         // fast path, then a lock; not lock-free
+  fallback_only,
+};
+
+// The enumerator's name; empty for any other value.
+TREFOIL_API std::string_view to_string(path_policy policy) noexcept;
+
+namespace detail {
+TREFOIL_API path_policy default_policy() noexcept;
+}
+
+// A map's constructor throws std::invalid_argument, naming the field, if one is invalid.
+struct options {
+  static constexpr int automatic = -1;
+  static constexpr int most_attempts = 1000;
+
+  path_policy policy = detail::default_policy();
+  numa_placement placement = numa_placement::local();
+
+  // Transactions tried on a path before moving on, from 0 to `most_attempts`. `automatic` is 10
+  // for a policy that has both paths, and 20 for one that has only this.
+  int fast_attempts = automatic;
+  int middle_attempts = automatic;
+};
+
+// The counts of one map. They are exact when no update is running.
+struct path_stats {
+  // Entries changed on each path. A change under lock_elision's lock counts as fallback.
+  std::uint64_t fast = 0, middle = 0, fallback = 0;
+  std::uint64_t rebalancing_steps = 0;
+  std::uint64_t conflict_aborts = 0, capacity_aborts = 0, explicit_aborts = 0, other_aborts = 0;
+};
+
+struct htm_support {
+  bool usable = false;
+  std::string reason;  // why, in words
+};
+
+// Whether this process runs hardware transactions.
+TREFOIL_API htm_support htm_status();
+
+namespace detail {
+TREFOIL_API bool rtm_usable() noexcept;
+TREFOIL_API void check_options(const options& chosen);
+}  // namespace detail
+
+}  // namespace trefoil

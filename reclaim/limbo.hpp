@@ -1,0 +1,132 @@
+// Where a structure's retired objects wait out their grace period.
+//
+// Each thread fills a bag of its own, then seals it with the epoch and hands it to the structure's
+// limbo. Any thread that updates the structure empties the bags that are ripe. So an idle thread
+// keeps at most one bag, and the structure's destructor can reach all its garbage.
+#pragma once
+
+#include <trefoil/reclaim/epoch.hpp>
+#include <trefoil/reclaim/pool.hpp>
+
+#include <algorithm>
+
+namespace trefoil::detail {
+
+struct retired {
+  word object;  // an address; the flag bits are the structure's own
+  word death;   // on the structure's timeline; 0 if no snapshot can see the object
+};
+
+struct bag {
+  static constexpr unsigned capacity = 30;
+
+  bag* next = nullptr;
+  word epoch = 0;  // while the bag is open, that of its first object
+  unsigned count = 0;
+  retired objects[capacity];
+};
+
+// One thread's bags, before they are sealed.
+class open_bags {
+ public:
+  // Makes room, so that the next `count` calls of `add` cannot fail.
+  void reserve(thread_record& thread, heap_id heap, std::size_t count) {
+    while (room_ < count) [[unlikely]] {
+      bag* fresh = create<bag>(thread, heap);
+      fresh->next = spare_;
+      spare_ = fresh;
+      room_ += bag::capacity;
+    }
+  }
+
+  void add(retired object, word epoch) noexcept {
+    if (filling_ == nullptr || filling_->count == bag::capacity) {
+      bag* fresh = std::exchange(spare_, spare_->next);
+      fresh->next = filling_;
+      fresh->epoch = epoch;
+      filling_ = fresh;
+    }
+    filling_->objects[filling_->count] = object;
+    // A forked child may inherit this bag from any instruction, so the count goes last.
+    std::atomic_signal_fence(release);
+    ++filling_->count;
+    --room_;
+  }
+
+  // Whether a bag is full, or is as old at `epoch` as a ripe one.
+  bool due(word epoch) const noexcept {
+    return filling_ != nullptr &&
+           (filling_->next != nullptr || filling_->epoch + grace_period <= epoch);
+  }
+
+  bool empty() const noexcept { return filling_ == nullptr; }
+
+  bag* take_filled() noexcept {
+    if (filling_ != nullptr) room_ -= bag::capacity - filling_->count;
+    return std::exchange(filling_, nullptr);
+  }
+
+  void free_spare() noexcept {
+    for (; spare_ != nullptr; room_ -= bag::capacity) destroy(std::exchange(spare_, spare_->next));
+  }
+
+ private:
+  bag* filling_ = nullptr;
+  bag* spare_ = nullptr;
+  std::size_t room_ = 0;
+};
+
+class limbo {
+ public:
+  // `epoch` was read after every object in the chain was unlinked.
+  void seal(bag* chain, word epoch) noexcept {
+    if (chain == nullptr) return;
+    bag* last = chain;
+    for (bag* each = chain; each != nullptr; each = each->next) {
+      each->epoch = epoch;
+      last = each;
+    }
+    push_chain(sealed_, chain, last);
+  }
+
+  bool empty() const noexcept { return sealed_.load() == nullptr; }
+
+  // True once for each epoch, so that a stalled epoch does not mean endless passes over the bags.
+  bool first_visit(word epoch) noexcept {
+    return visited_.load() != epoch && visited_.exchange(epoch) != epoch;
+  }
+
+  // Takes out the bags that are ripe at `epoch`.
+  bag* take_ripe(word epoch) noexcept {
+    bag* ripe = nullptr;
+    bag* waiting = nullptr;
+    bag* last_waiting = nullptr;
+    for (bag* rest = sealed_.exchange(nullptr); rest != nullptr;) {
+      bag* each = std::exchange(rest, rest->next);
+      bag*& chain = each->epoch + grace_period <= epoch ? ripe : waiting;
+      each->next = std::exchange(chain, each);
+      if (last_waiting == nullptr) last_waiting = waiting;
+    }
+    if (waiting != nullptr) push_chain(sealed_, waiting, last_waiting);
+    return ripe;
+  }
+
+  // Offers each object of `chain` to `dispose`. Those it declines wait again, from `epoch`.
+  template <class Dispose>
+  void empty_bags(bag* chain, word epoch, Dispose dispose) noexcept {
+    while (chain != nullptr) {
+      bag* each = std::exchange(chain, chain->next);
+      const retired* declined_end =
+          std::remove_if(each->objects, each->objects + each->count, dispose);
+      each->count = static_cast<unsigned>(declined_end - each->objects);
+      each->next = nullptr;
+      each->count == 0 ? destroy(each) : seal(each, epoch);
+    }
+  }
+
+ private:
+  atomic<bag*> sealed_{nullptr};
+  atomic<word> visited_{0};
+};
+
+}  // namespace trefoil::detail

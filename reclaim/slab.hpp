@@ -1,0 +1,55 @@
+// The shared side of the pools, used only inside the compiled library.
+#pragma once
+
+#include <trefoil/reclaim/pool.hpp>
+
+namespace trefoil::detail {
+
+inline constexpr std::size_t slab_bytes = std::size_t{16} << 10;
+inline constexpr std::size_t chunk_bytes = std::size_t{2} << 20;
+
+// Sizes go in steps of 16 bytes up to 256, then in cache lines.
+inline constexpr unsigned size_classes = 28;
+
+constexpr unsigned size_class_of(std::size_t bytes) noexcept {
+  return static_cast<unsigned>(bytes <= 256 ? (bytes - 1) / 16 : (bytes - 1) / 64 + 12);
+}
+
+constexpr std::size_t block_bytes(std::size_t size_class) noexcept {
+  return size_class < 16 ? (size_class + 1) * 16 : (size_class - 11) * 64;
+}
+
+static_assert(block_bytes(size_classes - 1) == largest_block);
+
+// Free blocks, linked through their first word. They are poisoned for everyone else.
+struct block_list {
+  void* first;
+  std::size_t count;
+
+  [[gnu::no_sanitize_address]] void push(void* block) noexcept {
+    *static_cast<void**>(block) = first;
+    first = block;
+    ++count;
+  }
+
+  [[gnu::no_sanitize_address]] void* pop() noexcept {
+    void* block = first;
+    first = *static_cast<void**>(block);
+    --count;
+    return block;
+  }
+};
+
+// All free blocks of one slab: at least one. Throws std::bad_alloc.
+block_list take_blocks(heap_id heap, unsigned size_class);
+void return_block(void* block) noexcept;
+
+// A chunk begins with the id of its heap.
+inline heap_id heap_of(void* block) noexcept {
+  return *to_pointer<heap_id>(to_word(block) & ~(chunk_bytes - 1));
+}
+
+// Fresh pages from the system. Throws std::bad_alloc.
+void* map_zeroed(std::size_t bytes);
+
+}  // namespace trefoil::detail

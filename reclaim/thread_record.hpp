@@ -1,0 +1,79 @@
+// A thread's state in the library. A thread gets a record on first use and gives it back on exit;
+// the lowest free one is reused.
+#pragma once
+
+#include <trefoil/reclaim/platform.hpp>
+
+#include <span>
+
+namespace trefoil::detail {
+
+struct block_cache;
+
+// The announcements of one thread: one for each way of entering an epoch.
+enum announcement_kind : unsigned {
+  debra_pin,
+  debra_plus_pin,
+  debra_plus_hold,
+  announcement_kinds
+};
+
+struct alignas(2 * cache_line) thread_record {
+  atomic<word> announcements[announcement_kinds];  // see epoch.hpp
+
+  // Only the owner uses these.
+  unsigned id;
+  bool transient;  // the thread is past its exit handlers: give the record back at once
+  std::ptrdiff_t garbage_allowance;  // bytes it may retire before it tries to advance an epoch
+  unsigned failed_advances;          // in a row
+  block_cache* caches;               // see pool.hpp
+  word serials_issued;
+
+  // A number that no other call, on any thread, returns.
+  word next_serial() noexcept { return ++serials_issued * tuning::thread_limit + id; }
+};
+
+// The initial-exec model makes this one load, and never an allocation.
+TREFOIL_API extern __thread thread_record* this_thread __attribute__((tls_model("initial-exec")));
+
+// Sets `this_thread`. Throws std::length_error if `tuning::thread_limit` threads have a record.
+TREFOIL_API thread_record& attach_thread();
+TREFOIL_API void detach_thread() noexcept;
+
+// The records up to the highest in use. A record is in the span before its owner first announces.
+TREFOIL_API std::span<thread_record> thread_records() noexcept;
+
+// Frees the records of all other threads, wherever they stopped. Runs in the child of a fork.
+TREFOIL_API void forget_other_threads() noexcept;
+
+// How often `forget_other_threads` has found a thread to forget.
+TREFOIL_API unsigned fork_generation() noexcept;
+
+// Set by a later layer: completes what a forgotten thread left visible to others.
+extern void (*finish_for_forgotten_thread)(unsigned id) noexcept;
+
+// The calling thread's record, for the length of one call.
+class current_thread {
+ public:
+  current_thread() : record_(this_thread) {
+    if (record_ == nullptr) [[unlikely]] {
+      record_ = &attach_thread();
+      detach_ = record_->transient;
+    }
+  }
+  current_thread(const current_thread&) = delete;
+  current_thread& operator=(const current_thread&) = delete;
+  ~current_thread() {
+    if (detach_) [[unlikely]]
+      detach_thread();
+  }
+
+  thread_record& operator*() const noexcept { return *record_; }
+  thread_record* operator->() const noexcept { return record_; }
+
+ private:
+  thread_record* record_;
+  bool detach_ = false;
+};
+
+}  // namespace trefoil::detail

@@ -1,0 +1,1 @@
+trefoil_test(btree_test SOURCES numbers_test.cpp strings_test.cpp LIBRARIES trefoil)

@@ -1,0 +1,170 @@
+// Makes the new nodes of an update from the contents of old ones.
+#pragma once
+
+#include <trefoil/trees/btree/tree.hpp>
+
+namespace trefoil::detail::btree {
+
+// `Maker` is an `operation`, or anything else with its `tree`, `thread`, `make_node` and `adopt`.
+template <class Tree, class Maker = operation<Tree>>
+class builder {
+  using layout = typename Tree::layout;
+  using coding = typename layout::coding;
+  using leaf = typename Tree::leaf;
+  using inner = typename Tree::inner;
+
+ public:
+  // The entries of up to two leaves, in order, coded with `skip`.
+  struct leaf_contents {
+    explicit leaf_contents(unsigned common_skip) noexcept : skip(common_skip) {}
+
+    unsigned skip;
+    unsigned count = 0;
+    item items[2 * layout::capacity];
+  };
+
+  // The children of up to two nodes, and the separators between them, coded with `skip`.
+  struct inner_contents {
+    explicit inner_contents(unsigned common_skip) noexcept : skip(common_skip) {}
+
+    unsigned skip;
+    unsigned count = 0;
+    word children[2 * layout::max_degree];
+    item separators[2 * layout::max_degree];  // each after the child with its index
+  };
+
+  // One or two nodes that cover a range together.
+  struct siblings {
+    word children[2];  // the second may be 0
+    item separator;    // coded with `skip`
+    unsigned skip;
+  };
+
+  explicit builder(Maker& maker) noexcept : maker_(maker), tree_(maker.tree()) {}
+
+  // Appends the `chosen` entries of `node`.
+  void gather(leaf_contents& into, const leaf& node, leaf_state state, slot_mask chosen) const {
+    slot_table order;
+    const unsigned count = node.sort_slots(state, chosen, order);
+    for (unsigned i = 0; i < count; ++i) {
+      into.items[into.count++] = recode_entry(node.at(order.at[i]), node.skip, into.skip);
+    }
+  }
+
+  // Appends the children from `first` up to `last`, as an LLX read them, and the separator on each
+  // side of them that `node` has.
+  void gather(inner_contents& into, const inner& node, const word* children, unsigned first,
+              unsigned last) const {
+    for (unsigned i = first; i < last; ++i) {
+      if (i == first && i > 0) separate(into, node.separator(i - 1), node.skip);
+      into.children[into.count++] = children[i];
+      if (i + 1 < node.degree) separate(into, node.separator(i), node.skip);
+    }
+  }
+
+  void gather(inner_contents& into, const siblings& nodes) const {
+    into.children[into.count++] = nodes.children[0];
+    if (nodes.children[1] == 0) return;
+    separate(into, nodes.separator, nodes.skip);
+    into.children[into.count++] = nodes.children[1];
+  }
+
+  // Sets the separator after the last child.
+  void separate(inner_contents& into, item separator, unsigned skip) const {
+    into.separators[into.count - 1] = recode_separator(separator, skip, into.skip);
+  }
+
+  // `items` are coded with `items_skip`.
+  word make_leaf(std::span<const item> items, unsigned items_skip, unsigned skip, unsigned edges) {
+    leaf& node = maker_.template make_node<leaf>(garbage::leaf);
+    node.skip = skip;
+    node.edges = edges;
+    unsigned count = 0;
+    for (const item& each : items) node.write(count++, recode_entry(each, items_skip, skip));
+    node.state.store(leaf_state::sorted_base(count).bits, relaxed);  // published by the commit
+    return layout::as_child(node);
+  }
+
+  // A node with `degree` children of `from`, starting at `first`.
+  word make_inner(const inner_contents& from, unsigned first, unsigned degree,
+                  const key_range& range, bool tagged = false) {
+    inner& node = maker_.template make_node<inner>(garbage::inner);
+    node.degree = degree;
+    node.skip = layout::skip_of(tree_.entries, range);
+    node.tagged = tagged;
+    std::fill(node.codes + degree - 1, std::end(node.codes), highest_code);
+    for (unsigned i = 0; i < degree; ++i) {
+      node.children[i].store(from.children[first + i], relaxed);  // published by the commit
+      if (i + 1 == degree) break;
+      const item separator = recode_separator(from.separators[first + i], from.skip, node.skip);
+      node.codes[i] = separator.key_code;
+      if constexpr (!coding::exact) node.separators[i] = separator.payload;
+    }
+    return to_word(&node);
+  }
+
+  word make_parent(const siblings& nodes, const key_range& range, bool tagged) {
+    inner_contents contents(nodes.skip);
+    gather(contents, nodes);
+    return make_inner(contents, 0, contents.count, range, tagged);
+  }
+
+  // The separator whose key is that of `entry`.
+  item make_separator(item entry) {
+    if constexpr (coding::exact) {
+      return {coding::highest_twin(entry.key_code), 0};
+    } else {
+      const word separator = maker_.adopt(garbage::separator, entry.payload, [&] {
+        return tree_.entries.make_separator(maker_.thread(), tree_.heap, entry);
+      });
+      to_pointer<stamped>(separator)->stamp.store(tree_.time.now(), relaxed);
+      return {entry.key_code, separator};
+    }
+  }
+
+  // Nodes for all of `from`: the first takes `cut` entries or children, and a second the rest.
+  siblings divide(const leaf_contents& from, unsigned cut, const key_range& range) {
+    const std::span<const item> items(from.items, from.count);
+    const auto make = [&](std::span<const item> part, const key_range& own) {
+      return make_leaf(part, from.skip, layout::skip_of(tree_.entries, own), own.open_sides);
+    };
+    if (cut == from.count) return {{make(items, range), 0}, {}, from.skip};
+    const item separator = make_separator(items[cut - 1]);
+    return {{make(items.first(cut), range.with(right, separator)),
+             make(items.subspan(cut), range.with(left, separator))},
+            separator,
+            from.skip};
+  }
+
+  siblings divide(const inner_contents& from, unsigned cut, const key_range& range) {
+    if (cut == from.count) return {{make_inner(from, 0, cut, range), 0}, {}, from.skip};
+    const item separator = from.separators[cut - 1];
+    return {{make_inner(from, 0, cut, range.with(right, separator)),
+             make_inner(from, cut, from.count - cut, range.with(left, separator))},
+            separator,
+            from.skip};
+  }
+
+ private:
+  item recode_entry(item entry, [[maybe_unused]] unsigned from,
+                    [[maybe_unused]] unsigned to) const {
+    if constexpr (coding::prefixed) {
+      if (from != to) entry.key_code = coding::encode(tree_.entries.key_of(entry), to);
+    }
+    return entry;
+  }
+
+  item recode_separator(item separator, [[maybe_unused]] unsigned from,
+                        [[maybe_unused]] unsigned to) const {
+    if constexpr (coding::prefixed) {
+      if (from != to)
+        separator.key_code = coding::encode(tree_.entries.separator_key(separator), to);
+    }
+    return separator;
+  }
+
+  Maker& maker_;
+  Tree& tree_;
+};
+
+}  // namespace trefoil::detail::btree

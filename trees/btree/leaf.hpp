@@ -1,0 +1,159 @@
+// A leaf of the (a,b)-tree: a sorted base of entries, then spare slots that are each written once.
+//
+// One state word says which slots are used and which of those are live, so one store to it is a
+// whole insert, erase or assignment. An appended slot records its rank among the slots before it,
+// which orders the leaf without looking at a key.
+//
+// An edit in place is the one-record case of SCX (see leaf_edit.hpp). A leaf is sealed before it is
+// replaced, and never changes after that. Its range of keys never changes at all.
+#pragma once
+
+#include <trefoil/trees/search_kernels.hpp>
+#include <trefoil/trees/versions.hpp>
+
+namespace trefoil::detail::btree {
+
+constexpr slot_mask first_slots(unsigned count) noexcept {
+  return static_cast<slot_mask>((word{1} << count) - 1);
+}
+
+// From the bottom: 32 live bits, 6 bits each of `used` and `sorted`, two flags, and the version.
+struct leaf_state {
+  static constexpr word claimed = word{1} << 44;  // an edit is under way
+  static constexpr word sealed = word{1} << 45;
+  static constexpr unsigned version_shift = 46;
+
+  word bits;
+
+  static leaf_state sorted_base(unsigned count, word version = 0) noexcept {
+    return {first_slots(count) | word{count} << 32 | word{count} << 38 | version << version_shift};
+  }
+
+  slot_mask live() const noexcept { return static_cast<slot_mask>(bits); }
+  unsigned count() const noexcept { return std::popcount(live()); }
+  unsigned used() const noexcept { return bits >> 32 & 63; }
+  unsigned sorted() const noexcept { return bits >> 38 & 63; }
+  bool has(word flags) const noexcept { return (bits & flags) != 0; }
+
+  // Counts the rewrites of the fast path, the only writes to slots that are already used.
+  word version() const noexcept { return bits >> version_shift; }
+  bool can_rewrite() const noexcept { return (version() + 1) >> tuning::leaf_version_bits == 0; }
+
+  bool same_entries(leaf_state other) const noexcept {
+    return ((bits ^ other.bits) & ~(claimed | sealed)) == 0;
+  }
+
+  leaf_state without(slot_mask slots) const noexcept { return {bits & ~word{slots}}; }
+  leaf_state appended() const noexcept { return {(bits | word{1} << used()) + (word{1} << 32)}; }
+};
+
+// A side of a node or of the tree, and the way towards it.
+enum side : unsigned { left, right };
+
+constexpr side opposite(side way) noexcept { return way == left ? right : left; }
+constexpr unsigned edge_bit(side way) noexcept { return 1U << way; }
+inline constexpr unsigned both_edges = edge_bit(left) | edge_bit(right);
+
+// What a slot holds. The payload is the value, or the address of an entry held out of line.
+struct item {
+  code key_code;
+  word payload;
+};
+
+inline constexpr unsigned most_slots = 32;
+
+// A slot number for each place in the order of keys, or a place for each slot.
+struct slot_table {
+  std::uint8_t at[most_slots];
+};
+
+template <unsigned Capacity>
+struct alignas(cache_line) leaf_node : node {
+  static_assert(Capacity >= 4 && Capacity <= most_slots, "leaf_capacity must be from 4 to 32");
+  static constexpr unsigned capacity = Capacity;
+
+  atomic<word> state;
+  unsigned skip;   // see prefix_coding
+  unsigned edges;  // the edge bits of the tree's leftmost and rightmost leaf
+  racy_cell<std::uint8_t> ranks[most_slots];
+  racy_cell<code> codes[Capacity];
+  racy_cell<word> payloads[Capacity];
+
+  item at(unsigned slot) const noexcept { return {codes[slot].load(), payloads[slot].load()}; }
+
+  void write(unsigned slot, item entry) noexcept {
+    codes[slot].store(entry.key_code);
+    payloads[slot].store(entry.payload);
+  }
+
+  leaf_state seal() noexcept { return {state.fetch_or(leaf_state::sealed) | leaf_state::sealed}; }
+
+  // The state as of one moment in the call. An edit that claimed the leaf before a snapshot opened
+  // counts as earlier than the snapshot if it is published. So whoever would rely on its absence
+  // after that seals the leaf, which fails the edit.
+  leaf_state read_state(const timeline& time) noexcept {
+    for (;;) {
+      const leaf_state seen{state.load()};
+      if (!seen.has(leaf_state::claimed) || seen.has(leaf_state::sealed)) [[likely]]
+        return seen;
+      if (time.may_be_seen(*this)) return seal();
+      if (state.load() == seen.bits) return seen;
+    }
+  }
+
+  // Whether the slots read since `seen` were those of `seen`. Only x86-64 rewrites, and it keeps
+  // loads in order.
+  bool not_rewritten(leaf_state seen) const noexcept {
+    std::atomic_signal_fence(std::memory_order_seq_cst);
+    return leaf_state{state.load(relaxed)}.version() == seen.version();
+  }
+
+  // Each used slot's place among them all. Meaningless if the leaf was rewritten.
+  slot_table places(leaf_state seen) const noexcept {
+    using lanes [[gnu::vector_size(16)]] = std::int8_t;
+    constexpr lanes low = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+    constexpr lanes numbers[2] = {low, low + 16};
+    lanes result[2] = {numbers[0], numbers[1]};
+    for (unsigned slot = seen.sorted(); slot < seen.used(); ++slot) {
+      const lanes rank = lanes{} + static_cast<std::int8_t>(ranks[slot].load());
+      const lanes self = lanes{} + static_cast<std::int8_t>(slot);
+#pragma GCC unroll 2
+      for (unsigned half = 0; half < 2; ++half) {
+        // A true comparison is -1: the places from `rank` on move up.
+        result[half] = numbers[half] == self ? rank : result[half] - (result[half] >= rank);
+      }
+    }
+    return std::bit_cast<slot_table>(result);
+  }
+
+  // The slots of `chosen` in the order of keys. Returns how many they are.
+  unsigned sort_slots(leaf_state seen, slot_mask chosen, slot_table& order) const noexcept {
+    slot_table by_place;
+    const bool in_order = (chosen & ~first_slots(seen.sorted())) == 0;
+    if (!in_order) {
+      const slot_table place = places(seen);
+      for (slot_mask rest = std::exchange(chosen, 0); rest != 0; rest &= rest - 1) {
+        const unsigned slot = std::countr_zero(rest);
+        const unsigned where = place.at[slot] % most_slots;
+        by_place.at[where] = static_cast<std::uint8_t>(slot);
+        chosen |= slot_mask{1} << where;
+      }
+    }
+    unsigned count = 0;
+    for (; chosen != 0; chosen &= chosen - 1) {
+      const unsigned where = std::countr_zero(chosen);
+      order.at[count++] = in_order ? static_cast<std::uint8_t>(where) : by_place.at[where];
+    }
+    return count;
+  }
+};
+
+template <class Node>
+void prefetch(const Node* node, std::size_t from = 0) noexcept {
+#pragma GCC unroll 16
+  for (std::size_t offset = from; offset < sizeof(Node); offset += cache_line) {
+    __builtin_prefetch(reinterpret_cast<const char*>(node) + offset);
+  }
+}
+
+}  // namespace trefoil::detail::btree

@@ -1,0 +1,132 @@
+// btree_map::snapshot_type: a map's contents at one instant, as a read-only bidirectional range.
+//
+// Reading one never retries and never holds up a writer. While it is open it keeps the versions
+// that it sees, and no other garbage; closing it frees them. Any thread may read or destroy it, and
+// many may read it at once. It must not outlive its map. Its iterators stay valid when it is moved,
+// and a moved-from snapshot is empty.
+//
+// An element is a std::pair<Key, T>: a const reference, or a copy if key and value are small.
+#pragma once
+
+#include <trefoil/trees/btree/snapshot_iterator.hpp>
+#include <trefoil/trees/ordered_map.hpp>
+
+#include <vector>
+
+namespace trefoil::detail {
+
+// A lookup takes the key type, or anything that a transparent comparator accepts.
+template <class K, class Key, class Compare>
+concept other_key = transparent<Compare> && !std::same_as<K, Key> &&
+                    std::predicate<const Compare&, const K&, const Key&>;
+
+template <class Key, class T, class Compare, class Tree>
+class btree_snapshot {
+  using layout = typename Tree::layout;
+
+ public:
+  using key_type = Key;
+  using mapped_type = T;
+  using value_type = std::pair<Key, T>;
+  using iterator = btree::snapshot_iterator<Tree>;
+  using const_iterator = iterator;
+
+  // A part of a snapshot, itself a range.
+  struct piece {
+    iterator first, last;
+    iterator begin() const { return first; }
+    iterator end() const { return last; }
+  };
+
+  btree_snapshot() = default;
+  explicit btree_snapshot(Tree& tree) : open_(tree, open_snapshot<Tree>::lasting) {}
+
+  iterator begin() const {
+    return open_ ? iterator(open_.reader(), btree::edge_probe<layout>{btree::left}) : iterator();
+  }
+  iterator end() const { return open_ ? iterator(open_.reader()) : iterator(); }
+  bool empty() const { return begin() == end(); }
+
+  std::optional<T> get(const Key& key) const { return get<Key>(key); }
+  bool contains(const Key& key) const { return contains<Key>(key); }
+
+  // The first entry not before `key`, and the first after it.
+  iterator lower_bound(const Key& key) const { return bound(key, btree::left); }
+  iterator upper_bound(const Key& key) const { return bound(key, btree::right); }
+
+  // Calls f(const Key&, const T&) for [lo, hi), in order. If `f` returns bool, false stops.
+  template <class F>
+  void scan(const Key& lo, const Key& hi, F f) const {
+    scan<Key, Key>(lo, hi, std::move(f));
+  }
+
+  // Cuts the snapshot into `count` adjoining pieces of similar size, for a parallel loop. Some may
+  // be empty. Throws std::invalid_argument if `count` is 0.
+  std::vector<piece> split(std::size_t count) const {
+    if (count == 0) throw std::invalid_argument("trefoil: split needs a count of at least 1");
+    std::vector<piece> pieces(count, piece{begin(), end()});
+    for (std::size_t i = 1; open_ && i < count; ++i) {
+      const double fraction = static_cast<double>(i) / static_cast<double>(count);
+      pieces[i - 1].last = pieces[i].first = iterator::near(open_.reader(), fraction);
+    }
+    return pieces;
+  }
+
+  // The same for any key that a transparent comparator accepts.
+  template <class K>
+  static constexpr bool accepts = std::same_as<K, Key> || other_key<K, Key, Compare>;
+
+  template <class K>
+    requires accepts<K>
+  std::optional<T> get(const K& key) const {
+    const iterator found = bound(key, btree::left);
+    return holds(found, key) ? std::optional<T>(std::in_place, found->second) : std::nullopt;
+  }
+
+  template <class K>
+    requires accepts<K>
+  bool contains(const K& key) const {
+    return holds(bound(key, btree::left), key);
+  }
+
+  template <other_key<Key, Compare> K>
+  iterator lower_bound(const K& key) const {
+    return bound(key, btree::left);
+  }
+
+  template <other_key<Key, Compare> K>
+  iterator upper_bound(const K& key) const {
+    return bound(key, btree::right);
+  }
+
+  template <class Lo, class Hi, class F>
+    requires accepts<Lo> && accepts<Hi>
+  void scan(const Lo& lo, const Hi& hi, F f) const {
+    if (!open_) return;
+    const auto& entries = open_.reader().tree->entries;
+    btree::walk_snapshot(open_.reader(), open_.reader().tree->probe(lo), btree::right,
+                         btree::leaves_fetched_ahead, [&](btree::item each) {
+                           const Key& key = entries.key_of(each);
+                           const T& value = entries.value_of(each);
+                           return entries.less(key, hi) && call_and_continue(f, key, value);
+                         });
+  }
+
+ private:
+  template <class K>
+  iterator bound(const K& key, btree::side of_key) const {
+    if (!open_) return {};
+    return btree::with_probe<layout>(
+        open_.reader().tree->entries, key, of_key,
+        [&](const auto& probe) { return iterator(open_.reader(), probe); });
+  }
+
+  template <class K>
+  bool holds(const iterator& found, const K& key) const {
+    return found != iterator() && !open_.reader().tree->entries.less(key, found->first);
+  }
+
+  open_snapshot<Tree> open_;
+};
+
+}  // namespace trefoil::detail

@@ -1,0 +1,160 @@
+// Searches of an array of codes, without a branch, for each instruction set. One is chosen at run
+// time, once for each descent.
+//
+//   count_less<N>(codes, x)   N sorted, immutable codes; N is a multiple of 8, the last is highest
+//   less_mask<N>(cells, x)    a bit for each of N cells. A kernel may read on to a multiple of 8
+//   equal_mask<N>(cells, x)   cells, and set bits for those too
+#pragma once
+
+#include <trefoil/trees/key_coding.hpp>
+
+// The sanitizer and the scheduler must see each load of a cell, so they get the scalar kernel.
+#if defined(__x86_64__) && !defined(TREFOIL_THREAD_SANITIZER) && !defined(TREFOIL_SEAM)
+#define TREFOIL_VECTOR_KERNELS
+#endif
+
+namespace trefoil::detail {
+
+enum class search_isa : unsigned { scalar, avx2, avx512 };
+
+// The best that the processor has and TREFOIL_ISA allows.
+TREFOIL_API search_isa best_search_isa() noexcept;
+TREFOIL_API const char* name_of(search_isa isa) noexcept;
+
+using slot_mask = std::uint32_t;
+
+struct scalar_kernel {
+  // Finds the group of four, then the place in it.
+  template <unsigned N>
+  static unsigned count_less(const code* codes, code x) noexcept {
+    unsigned groups = 0;
+#pragma GCC unroll 8
+    for (unsigned i = 3; i < N - 1; i += 4) groups += codes[i] < x;
+    codes += std::size_t{4} * groups;
+    return 4 * groups + (codes[0] < x) + (codes[1] < x) + (codes[2] < x);
+  }
+
+  template <unsigned N>
+  static slot_mask less_mask(const racy_cell<code>* cells, code x) noexcept {
+    return mask<N>(cells, [x](code each) { return each < x; });
+  }
+
+  template <unsigned N>
+  static slot_mask equal_mask(const racy_cell<code>* cells, code x) noexcept {
+    return mask<N>(cells, [x](code each) { return each == x; });
+  }
+
+ private:
+  template <unsigned N, class Test>
+  static slot_mask mask(const racy_cell<code>* cells, Test test) noexcept {
+    slot_mask result = 0;
+#pragma GCC unroll 32
+    for (unsigned i = 1; i <= N; ++i) result = 2 * result + test(cells[N - i].load());
+    return result;
+  }
+};
+
+#ifdef TREFOIL_VECTOR_KERNELS
+// Vector extensions and builtins stand in for <immintrin.h>, which is slow to compile.
+#define TREFOIL_AVX2 gnu::target("avx2,bmi,bmi2,popcnt")
+#define TREFOIL_AVX512 gnu::target("avx512f,avx2,bmi,bmi2,popcnt")
+
+struct avx2_kernel {
+  template <unsigned N>
+  [[TREFOIL_AVX2]] static unsigned count_less(const code* codes, code x) noexcept {
+    unsigned groups = 0;
+#pragma GCC unroll 4
+    for (unsigned i = 7; i < N - 1; i += 8) groups += codes[i] < x;
+    return 8 * groups + std::popcount(mask<8, false>(codes + std::size_t{8} * groups, x));
+  }
+
+  template <unsigned N>
+  [[TREFOIL_AVX2]] static slot_mask less_mask(const racy_cell<code>* cells, code x) noexcept {
+    return mask<N, false>(cells, x);
+  }
+
+  template <unsigned N>
+  [[TREFOIL_AVX2]] static slot_mask equal_mask(const racy_cell<code>* cells, code x) noexcept {
+    return mask<N, true>(cells, x);
+  }
+
+ private:
+  using codes_4 [[gnu::vector_size(32), gnu::may_alias, gnu::aligned(8)]] = code;
+  using doubles_4 [[gnu::vector_size(32)]] = double;
+
+  template <unsigned N, bool Equal>
+  [[TREFOIL_AVX2]] static slot_mask mask(const void* codes, code x) noexcept {
+    slot_mask result = 0;
+#pragma GCC unroll 8
+    for (unsigned i = 0; i < N; i += 4) {
+      const codes_4 four = static_cast<const codes_4*>(codes)[i / 4];
+      const auto hits = reinterpret_cast<doubles_4>(Equal ? four == x : four < x);
+      result |= static_cast<slot_mask>(__builtin_ia32_movmskpd256(hits)) << i;
+    }
+    return result;
+  }
+};
+
+struct avx512_kernel {
+  template <unsigned N>
+  [[TREFOIL_AVX512]] static unsigned count_less(const code* codes, code x) noexcept {
+    return std::popcount(mask<N, less>(codes, x));
+  }
+
+  template <unsigned N>
+  [[TREFOIL_AVX512]] static slot_mask less_mask(const racy_cell<code>* cells, code x) noexcept {
+    return mask<N, less>(cells, x);
+  }
+
+  template <unsigned N>
+  [[TREFOIL_AVX512]] static slot_mask equal_mask(const racy_cell<code>* cells, code x) noexcept {
+    return mask<N, equal>(cells, x);
+  }
+
+ private:
+  enum predicate { equal, less };  // as VPCMPQ numbers them
+  using codes_8 [[gnu::vector_size(64), gnu::may_alias, gnu::aligned(8)]] = long long;
+
+  template <unsigned N, predicate Test>
+  [[TREFOIL_AVX512]] static slot_mask mask(const void* codes, code x) noexcept {
+    const codes_8 sought = {x, x, x, x, x, x, x, x};
+    slot_mask result = 0;
+#pragma GCC unroll 4
+    for (unsigned i = 0; i < N; i += 8) {
+      const codes_8 eight = static_cast<const codes_8*>(codes)[i / 8];
+      result |= slot_mask{__builtin_ia32_cmpq512_mask(eight, sought, Test, 0xff)} << i;
+    }
+    return result;
+  }
+};
+
+template <class F>
+[[TREFOIL_AVX2, gnu::flatten]] auto with_avx2(F f) {
+  return f(avx2_kernel{});
+}
+
+template <class F>
+[[TREFOIL_AVX512, gnu::flatten]] auto with_avx512(F f) {
+  return f(avx512_kernel{});
+}
+
+#undef TREFOIL_AVX2
+#undef TREFOIL_AVX512
+#endif
+
+template <class F>
+[[gnu::noinline, gnu::flatten]] auto with_scalar(F f) {
+  return f(scalar_kernel{});
+}
+
+// Calls `f(kernel)`, compiled whole for the kernel's instruction set.
+template <class F>
+auto with_kernel([[maybe_unused]] search_isa isa, F f) {
+#ifdef TREFOIL_VECTOR_KERNELS
+  if (isa == search_isa::avx512) return with_avx512(f);
+  if (isa == search_isa::avx2) return with_avx2(f);
+#endif
+  return with_scalar(f);
+}
+
+}  // namespace trefoil::detail

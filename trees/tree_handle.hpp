@@ -1,0 +1,73 @@
+// Owns a map's tree, and makes it on first use. So an unused map allocates nothing, a global one is
+// ready before any constructor has run, and a moved-from one still works.
+#pragma once
+
+#include <trefoil/htm/options.hpp>
+#include <trefoil/reclaim/pool.hpp>
+
+#include <optional>
+#include <utility>
+
+namespace trefoil::detail {
+
+// `Settings` is what the tree is made from, beside the options: its comparator and allocator.
+template <class Tree, class Settings>
+class tree_handle {
+ public:
+  constexpr tree_handle() = default;
+
+  tree_handle(const Settings& settings, const std::optional<options>& chosen)
+      : settings_(settings), options_(chosen) {
+    if (!chosen) return;
+    check_options(*chosen);
+    Tree::reclaimer_type::prepare();
+  }
+
+  tree_handle(tree_handle&& other) noexcept(std::is_nothrow_copy_constructible_v<Settings>)
+      : settings_(other.settings_),
+        options_(other.options_),
+        tree_(other.tree_.exchange(nullptr)) {}
+
+  tree_handle& operator=(tree_handle&&) = delete;
+
+  ~tree_handle() { reset(); }
+
+  // The destructor of a value may use the map, and so make another tree.
+  void reset() noexcept {
+    while (Tree* tree = tree_.exchange(nullptr)) destroy(tree);
+  }
+
+  void swap(tree_handle& other) noexcept(std::is_nothrow_swappable_v<Settings>) {
+    using std::swap;
+    swap(settings_, other.settings_);
+    swap(options_, other.options_);
+    tree_.store(other.tree_.exchange(tree_.load()));
+  }
+
+  // Null if the map has never held anything.
+  Tree* existing() const noexcept { return tree_.load(acquire); }  // partner: the CAS in `make`
+
+  Tree& get() const {
+    Tree* tree = existing();
+    return tree != nullptr ? *tree : make();
+  }
+
+  const Settings& settings() const noexcept { return settings_; }
+  const std::optional<options>& chosen_options() const noexcept { return options_; }
+
+ private:
+  [[gnu::noinline]] Tree& make() const {
+    const current_thread thread;
+    Tree* fresh = create<Tree>(*thread, default_heap, settings_, options_.value_or(options{}));
+    Tree* first = nullptr;
+    if (tree_.compare_exchange_strong(first, fresh)) return *fresh;
+    destroy(fresh);
+    return *first;
+  }
+
+  [[no_unique_address]] Settings settings_{};
+  std::optional<options> options_;
+  mutable atomic<Tree*> tree_{nullptr};
+};
+
+}  // namespace trefoil::detail

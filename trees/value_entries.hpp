@@ -1,0 +1,153 @@
+// How a value map stores an entry: in its leaf if the key has an exact code and the value fits a
+// word, and otherwise in an immutable box that the leaf's versions share.
+#pragma once
+
+#include <trefoil/trees/btree/leaf.hpp>
+#include <trefoil/trees/tree_base.hpp>
+
+#include <array>
+#include <utility>
+
+namespace trefoil::detail {
+
+// An estimate of the memory that `object` owns, so that large garbage is collected sooner.
+template <class T>
+std::size_t owned_bytes([[maybe_unused]] const T& object) noexcept {
+  if constexpr (requires {
+                  typename T::allocator_type;
+                  { object.size() } noexcept -> std::integral;
+                }) {
+    return static_cast<std::size_t>(object.size()) * sizeof(typename T::value_type);
+  } else {
+    return 0;
+  }
+}
+
+template <class Key, class T, class Compare, reclaimer Reclaimer>
+class value_entries {
+  using item = btree::item;
+
+  static_assert(
+      !Reclaimer::neutralizes ||
+          (std::is_trivially_copyable_v<Key> && std::is_trivially_copyable_v<T>),
+      "trefoil::debra_plus may jump out of an operation while it copies an entry, so keys "
+      "and values must be trivially copyable; use trefoil::debra for other types");
+
+  struct box : stamped {
+    box(word birth, word number, const Key& key, const T& value)
+        : stamped{birth}, serial(number), entry(key, value) {}
+
+    word serial;  // unlike the address, never reused
+    std::pair<Key, T> entry;
+  };
+
+  struct separator_box : stamped {
+    explicit separator_box(const Key& copied) : stamped{0}, key(copied) {}
+
+    Key key;
+  };
+
+ public:
+  using coding = coding_for<Key, Compare>;
+  using entry = std::pair<Key, T>;
+
+  static constexpr bool boxed =
+      !(coding::exact && std::is_trivially_copyable_v<T> && sizeof(T) <= sizeof(word));
+  static constexpr std::size_t entry_bytes = sizeof(box);
+  static constexpr std::size_t separator_bytes = sizeof(separator_box);
+
+  constexpr value_entries() = default;
+  explicit value_entries(const Compare& compare) : compare_(compare) {}
+
+  const Compare& comparator() const noexcept { return compare_; }
+
+  template <class A, class B>
+  bool less(const A& a, const B& b) const {
+    if constexpr (Reclaimer::neutralizes) {
+      // User code is never jumped out of, so it gets copies of the keys, which need no epoch.
+      const std::conditional_t<std::is_same_v<A, Key>, Key, const A&> own_a = a;
+      const std::conditional_t<std::is_same_v<B, Key>, Key, const B&> own_b = b;
+      const current_thread thread;
+      return Reclaimer::shielded(*thread, nothing_shared,
+                                 [&]() -> bool { return compare_(own_a, own_b); });
+    } else {
+      return compare_(a, b);
+    }
+  }
+
+  // These return a reference into the box, or a copy if there is none.
+  static decltype(auto) key_of(item from) noexcept {
+    if constexpr (coding::exact) {
+      return coding::decode(from.key_code);
+    } else {
+      return (entry_of(from).first);
+    }
+  }
+
+  static decltype(auto) value_of(item from) noexcept {
+    if constexpr (boxed) {
+      return (entry_of(from).second);
+    } else {
+      std::array<unsigned char, sizeof(T)> bytes;
+      std::memcpy(bytes.data(), &from.payload, sizeof(T));
+      return std::bit_cast<T>(bytes);
+    }
+  }
+
+  static decltype(auto) entry_of(item from) noexcept {
+    if constexpr (boxed) {
+      return std::as_const(to_pointer<box>(from.payload)->entry);
+    } else {
+      return entry(key_of(from), value_of(from));
+    }
+  }
+
+  static decltype(auto) separator_key(item from) noexcept {
+    if constexpr (coding::exact) {
+      return coding::decode(from.key_code);
+    } else {
+      return std::as_const(to_pointer<separator_box>(from.payload)->key);
+    }
+  }
+
+  // Equal only for entries with the same value.
+  static word identity_of(item from) noexcept {
+    return boxed ? to_pointer<box>(from.payload)->serial : from.payload;
+  }
+
+  // `maker` is an operation or a bulk loader. `key` may lie in the shared object `source`.
+  template <class Maker>
+  static word make_payload([[maybe_unused]] Maker& maker, [[maybe_unused]] const Key& key,
+                           const T& value, [[maybe_unused]] word source) {
+    if constexpr (boxed) {
+      return maker.adopt(garbage::entry, source, [&] {
+        thread_record& thread = maker.thread();
+        return to_word(create<box>(thread, maker.tree().heap, maker.tree().time.now(),
+                                   thread.next_serial(), key, value));
+      });
+    } else {
+      word payload = 0;
+      std::memcpy(&payload, std::addressof(value), sizeof(T));
+      return payload;
+    }
+  }
+
+  static word make_separator(thread_record& thread, heap_id heap, item from) {
+    return to_word(create<separator_box>(thread, heap, key_of(from)));
+  }
+
+  static void destroy_entry(word payload) noexcept { destroy(to_pointer<box>(payload)); }
+  static void destroy_separator(word payload) noexcept {
+    destroy(to_pointer<separator_box>(payload));
+  }
+
+  static std::size_t footprint(word payload) noexcept {
+    const entry& held = to_pointer<box>(payload)->entry;
+    return sizeof(box) + owned_bytes(held.first) + owned_bytes(held.second);
+  }
+
+ private:
+  [[no_unique_address]] Compare compare_{};
+};
+
+}  // namespace trefoil::detail
