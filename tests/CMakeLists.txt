@@ -1,16 +1,30 @@
 find_package(GTest REQUIRED)
 
-# trefoil_test(NAME SOURCES file... [LIBRARIES target...] [LABELS label...])
-# Builds one GoogleTest program and registers it as one test.
+# trefoil_test(NAME SOURCES file... [LIBRARIES target...] [LABELS label...] [EACH_ISA])
+#
+# Builds one GoogleTest program and registers it as a test; with EACH_ISA, once for each search
+# variant. The label `quick` puts it in the builds that have no time for everything.
 function(trefoil_test name)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LIBRARIES;LABELS")
+  cmake_parse_arguments(PARSE_ARGV 1 arg "EACH_ISA" "" "SOURCES;LIBRARIES;LABELS")
   add_executable(${name} ${arg_SOURCES})
   trefoil_compile_settings(${name})
   target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR})
   target_link_libraries(${name} PRIVATE ${arg_LIBRARIES} GTest::gtest_main)
   add_test(NAME ${name} COMMAND ${name})
   set_tests_properties(${name} PROPERTIES LABELS "${arg_LABELS}" TIMEOUT 600)
+  if("quick" IN_LIST arg_LABELS)
+    add_dependencies(quick_tests ${name})
+  endif()
+  if(arg_EACH_ISA AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+    foreach(isa IN ITEMS scalar avx2)
+      add_test(NAME ${name}_${isa} COMMAND ${name})
+      set_tests_properties(${name}_${isa} PROPERTIES
+        ENVIRONMENT TREFOIL_ISA=${isa} LABELS "${arg_LABELS}" TIMEOUT 600)
+    endforeach()
+  endif()
 endfunction()
+
+add_custom_target(quick_tests)
 
 # Each subfolder is one suite.
 file(GLOB suites CONFIGURE_DEPENDS */CMakeLists.txt)
