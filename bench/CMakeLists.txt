@@ -7,7 +7,10 @@ find_package(TBB REQUIRED)
 find_library(TREFOIL_CDS_LIBRARY cds REQUIRED)
 find_library(TREFOIL_JEMALLOC_LIBRARY jemalloc REQUIRED)
 
+set(TREFOIL_BENCH_TREE_FLAGS "-O2" CACHE STRING "Compiler flags of Trefoil's maps")
 set(TREFOIL_BENCH_PEER_FLAGS "-O3 -march=native" CACHE STRING "Compiler flags of the peer maps")
+set(TREFOIL_BENCH_ONLY "" CACHE STRING
+  "Build only these files of adapters/, peers/ and commands/, as in btree_map,tbb")
 
 file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR} ${TREFOIL_INCLUDE_DIR}/trefoil/bench SYMBOLIC)
 
@@ -25,10 +28,26 @@ function(bench_part name)
   endif()
 endfunction()
 
+# chosen_sources(VARIABLE FOLDER): the folder's sources, as far as TREFOIL_BENCH_ONLY names them or
+# their subfolder. The default map and the unit A are always built.
+string(REPLACE "," ";" only "${TREFOIL_BENCH_ONLY}")
+function(chosen_sources variable folder)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} ${folder}/*.cpp)
+  if(only)
+    list(JOIN only "|" names)
+    list(FILTER sources INCLUDE REGEX "^${folder}/(btree_map|locked|${names})[./]")
+  endif()
+  set(${variable} ${sources} PARENT_SCOPE)
+endfunction()
+
+chosen_sources(adapters adapters)
+chosen_sources(commands commands)
+chosen_sources(peers peers)
+separate_arguments(tree_flags UNIX_COMMAND "${TREFOIL_BENCH_TREE_FLAGS}")
 separate_arguments(peer_flags UNIX_COMMAND "${TREFOIL_BENCH_PEER_FLAGS}")
-bench_part(bench_peers
-  SOURCES adapters/libcds.cpp adapters/locked.cpp adapters/tbb.cpp
-  OPTIONS ${peer_flags} -g0
+
+bench_part(bench_trefoil SOURCES ${adapters} ${commands} OPTIONS ${tree_flags})
+bench_part(bench_peers SOURCES ${peers} OPTIONS ${peer_flags} -g0
   LIBRARIES absl::btree TBB::tbb ${TREFOIL_CDS_LIBRARY})
 bench_part(bench_workloads UNITY
   SOURCES key_file.cpp key_set.cpp operation_stream.cpp workload.cpp
@@ -36,7 +55,7 @@ bench_part(bench_workloads UNITY
 bench_part(bench_trial SOURCES trial.cpp OPTIONS -O2)
 bench_part(bench_harness UNITY
   SOURCES command_line.cpp comparison.cpp machine.cpp main.cpp plan.cpp registry.cpp
-    report_data.cpp report_table.cpp runner.cpp suites.cpp trial_process.cpp
+    report_data.cpp report_table.cpp runner.cpp settings.cpp suites.cpp trial_process.cpp
   OPTIONS -O0 -g0
   LIBRARIES benchmark::benchmark CLI11::CLI11 nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
 set_source_files_properties(command_line.cpp report_data.cpp PROPERTIES
@@ -50,7 +69,7 @@ target_compile_definitions(bench_harness PRIVATE
 # Trefoil's maps before the peers, whose flags they must not gain.
 add_executable(trefoil-bench)
 target_link_libraries(trefoil-bench PRIVATE
-  bench_workloads bench_trial bench_peers bench_harness ${TREFOIL_JEMALLOC_LIBRARY})
+  bench_trefoil bench_workloads bench_trial bench_peers bench_harness ${TREFOIL_JEMALLOC_LIBRARY})
 
 # Adapters loaded at run time call register_map, and jemalloc reads malloc_conf.
 target_link_options(trefoil-bench PRIVATE

@@ -16,7 +16,7 @@
 //     metrics events();
 //     metrics shape();
 //     struct thread_scope;  // each thread holds one while it uses the map
-//     explicit my_adapter(const map_settings&);
+//     explicit my_adapter(const trefoil::options&);
 //   };
 //
 //   const registration<my_adapter<std::uint64_t>, my_adapter<std::string>> registered{
@@ -52,7 +52,7 @@ constexpr unsigned abilities_of() {
              requires(Adapter a) { a.snapshot(); }, can_snapshot) |
          when(
              requires(Adapter a) { a.halt_inside_operation(nullptr); }, can_halt) |
-         when(std::is_constructible_v<Adapter, const map_settings&>, takes_settings);
+         when(std::is_constructible_v<Adapter, const options&>, takes_options);
 }
 
 // The timed loop, compiled once for each map with that map's flags.
@@ -61,9 +61,9 @@ class adapted final : public subject {
  public:
   static constexpr unsigned abilities = abilities_of<Adapter, Key>();
 
-  explicit adapted(const map_settings& settings) : map_(construct(settings)) {}
+  explicit adapted(const options& settings) : map_(construct(settings)) {}
 
-  static std::unique_ptr<subject> make(const map_settings& settings) {
+  static std::unique_ptr<subject> make(const options& settings) {
     return std::make_unique<adapted>(settings);
   }
 
@@ -163,8 +163,8 @@ class adapted final : public subject {
   static constexpr bool has(ability bit) { return (abilities & bit) != 0; }
   static constexpr bool textual = std::is_same_v<Key, std::string>;
 
-  static Adapter construct([[maybe_unused]] const map_settings& settings) {
-    if constexpr (has(takes_settings)) {
+  static Adapter construct([[maybe_unused]] const options& settings) {
+    if constexpr (has(takes_options)) {
       return Adapter(settings);
     } else {
       return Adapter();

@@ -7,23 +7,10 @@
 #include <fmt/core.h>
 #include <CLI/CLI.hpp>
 
-#include <charconv>
-
 namespace trefoil::bench {
 namespace {
 
 using words = std::vector<std::string>;
-
-template <class Number>
-Number number_in(std::string_view option, std::string_view text, Number least, Number most) {
-  Number number{};
-  const auto parsed = std::from_chars(text.begin(), text.end(), number);
-  if (parsed.ec == std::errc() && parsed.ptr == text.end() && number >= least && number <= most) {
-    return number;
-  }
-  throw usage_error(
-      fmt::format("{} takes a number from {} to {}, not '{}'", option, least, most, text));
-}
 
 // Declares options whose values are checked as they are read.
 class option_list {
@@ -83,7 +70,7 @@ struct pending {
   unsigned scan_length = 100;
 };
 
-void declare(option_list& options, command& result, pending& later) {
+void declare(option_list& flags, command& result, pending& later) {
   request& asked = result.asked;
   dimensions& run = asked.overrides;
   const auto append_to = [](words& target) {
@@ -92,31 +79,30 @@ void declare(option_list& options, command& result, pending& later) {
   const auto store_in = [](auto& target) {
     return [&target](const std::string& text) { target = text; };
   };
-  options.list("--maps", "Maps to run beside the suite's baseline; `info` lists them", run.maps);
-  options.list("--workloads", "Named workloads; `info` lists them", later.workloads);
-  options.numbers("--updates", "Percentages of updates in your own mix", later.updates, 0U, 100U);
-  options.numbers("--scans", "Percentages of scans in your own mix", later.scans, 0U, 100U);
-  options.number("--scan-length", "Entries per scan in it (100)", later.scan_length, 1U,
-                 1'000'000U);
-  options.list("--distributions", "Its keys: uniform, zipf, ascending", later.distributions);
-  options.numbers("--sizes", "Entries in the map", run.sizes, std::uint64_t{1}, max_keys);
-  options.add("--keys", "SOURCE", "integers, urls, words or a file", append_to(run.keys));
-  options.add("--key-format", "FORMAT", "Of the file: auto, integers, strings, sosd",
-              store_in(asked.key_format));
-  options.numbers("--threads", "Thread counts", run.threads, 1U, 4096U);
-  options.add("--pin", "ORDER", "compact, spread, none, or processors such as 0,2",
-              store_in(run.pinning));
-  options.list("--policies", "Path policies of Trefoil's maps", run.policies);
-  options.list("--attempts", "Their attempt budgets, each as FAST:MIDDLE", run.attempts);
-  options.list("--placements", "Their memory: local, interleave, node0, ...", run.placements);
-  options.list("--reclaimers", "debra, debra_plus, leaking", asked.reclaimers);
-  options.number("--seconds", "Length of a trial", run.seconds, 0.001, 86400.0);
-  options.number("--rounds", "Trials per figure", run.rounds, 1U, 1000U);
-  options.number("--seed", "Of keys and operations (1)", asked.seed, std::uint64_t{0}, UINT64_MAX);
-  options.add("--adapter", "FILE.so", "Loads your own maps", load_adapters);
-  options.list("--show", "Metrics for the table; `info` lists them", asked.shown);
-  options.add("--format", "FORMAT", "table, json or csv", store_in(result.format));
-  options.add("--out", "FILE", "Also writes FILE.json or FILE.csv", append_to(result.output_files));
+  flags.list("--maps", "Maps to run beside the suite's baseline; `info` lists them", run.maps);
+  flags.list("--workloads", "Named workloads; `info` lists them", later.workloads);
+  flags.numbers("--updates", "Percentages of updates in your own mix", later.updates, 0U, 100U);
+  flags.numbers("--scans", "Percentages of scans in your own mix", later.scans, 0U, 100U);
+  flags.number("--scan-length", "Entries per scan in it (100)", later.scan_length, 1U, 1'000'000U);
+  flags.list("--distributions", "Its keys: uniform, zipf, ascending", later.distributions);
+  flags.numbers("--sizes", "Entries in the map", run.sizes, std::uint64_t{1}, max_keys);
+  flags.add("--keys", "SOURCE", "integers, urls, words or a file", append_to(run.keys));
+  flags.add("--key-format", "FORMAT", "Of the file: auto, integers, strings, sosd",
+            store_in(asked.key_format));
+  flags.numbers("--threads", "Thread counts", run.threads, 1U, 4096U);
+  flags.add("--pin", "ORDER", "compact, spread, none, or processors such as 0,2",
+            store_in(run.pinning));
+  flags.list("--policies", "Path policies of Trefoil's maps", run.policies);
+  flags.list("--attempts", "Their attempt budgets, each as FAST:MIDDLE", run.attempts);
+  flags.list("--placements", "Their memory: local, interleave, node0, ...", run.placements);
+  flags.list("--reclaimers", "debra, debra_plus, leaking", asked.reclaimers);
+  flags.number("--seconds", "Length of a trial", run.seconds, 0.001, 86400.0);
+  flags.number("--rounds", "Trials per figure", run.rounds, 1U, 1000U);
+  flags.number("--seed", "Of keys and operations (1)", asked.seed, std::uint64_t{0}, UINT64_MAX);
+  flags.add("--adapter", "FILE.so", "Loads your own maps", load_adapters);
+  flags.list("--show", "Metrics for the table; `info` lists them", asked.shown);
+  flags.add("--format", "FORMAT", "table, json or csv", store_in(result.format));
+  flags.add("--out", "FILE", "Also writes FILE.json or FILE.csv", append_to(result.output_files));
 }
 
 void require_one_of(const char* what, const std::string& name, const words& valid) {
@@ -195,8 +181,8 @@ std::optional<command> parse_command_line(int argc, char** argv) {
   CLI::App app("Compares Trefoil's concurrent ordered maps with their peers.", "trefoil-bench");
   app.allow_extras()->footer(footer())->set_version_flag("--version", TREFOIL_BENCH_VERSION);
   app.add_option("suites", later.suites, "Suites to run; see below")->type_name("");
-  option_list options(app);
-  declare(options, result, later);
+  option_list flags(app);
+  declare(flags, result, later);
   try {
     app.parse(words(ours.rbegin(), ours.rend()));
   } catch (const CLI::Success& done) {
@@ -209,8 +195,7 @@ std::optional<command> parse_command_line(int argc, char** argv) {
   benchmark::Initialize(&unread, theirs.data());
   if (unread > 1 || !app.remaining().empty()) {
     throw usage_error(fmt::format("unknown option '{}'; choose from {}, or Google Benchmark's",
-                                  unread > 1 ? theirs[1] : app.remaining().front(),
-                                  options.names()));
+                                  unread > 1 ? theirs[1] : app.remaining().front(), flags.names()));
   }
   resolve(result, later);
   if (show_trials) result.format = "trials";

@@ -1,9 +1,7 @@
 #include <trefoil/bench/machine.hpp>
 #include <trefoil/bench/usage.hpp>
-
-#if __has_include(<trefoil/htm/options.hpp>)
 #include <trefoil/htm/options.hpp>
-#endif
+#include <trefoil/trees/search_kernels.hpp>
 
 #include <fmt/core.h>
 #include <jemalloc/jemalloc.h>
@@ -139,12 +137,13 @@ void release_free_memory() {
 
 void forbid_huge_pages() { prctl(PR_SET_THP_DISABLE, 1, 0, 0, 0); }
 
-bool rtm_usable() { return false; }
-
 facts machine_facts() {
   utsname system{};
   uname(&system);
+  const htm_support rtm = htm_status();
   return {
+      {"rtm", (rtm.usable ? "usable: " : "not usable: ") + rtm.reason},
+      {"search", name_of(trefoil::detail::best_search_isa())},
       {"processor", read_field("/proc/cpuinfo", "model name")},
       {"topology", topology()},
       {"kernel", fmt::format("{} {} {}", system.sysname, system.release, system.machine)},

@@ -32,6 +32,5 @@ void forbid_huge_pages();
 // Names and values that describe the machine, the build and the state of RTM.
 using facts = std::vector<std::pair<std::string, std::string>>;
 facts machine_facts();
-bool rtm_usable();
 
 }  // namespace trefoil::bench

@@ -3,6 +3,7 @@
 #include <trefoil/bench/registry.hpp>
 #include <trefoil/bench/report.hpp>
 #include <trefoil/bench/runner.hpp>
+#include <trefoil/bench/settings.hpp>
 #include <trefoil/bench/trial_process.hpp>
 #include <trefoil/bench/usage.hpp>
 
@@ -49,7 +50,7 @@ void print_info(const request& asked) {
   }
   if (!asked.overrides.keys.empty()) return;
   for (const auto& [name, fact] : machine_facts()) fmt::print("{:12}{}\n", name, fact);
-  if (!rtm_usable()) fmt::print("\n{}", how_to_enable_rtm);
+  if (!htm_status().usable) fmt::print("\n{}", how_to_enable_rtm);
   fmt::print("\nMaps:\n");
   for (const map_entry& map : registered_maps()) {
     fmt::print("  {:22}{}\n", printable(map.info.name), printable(map.info.description));
@@ -57,8 +58,8 @@ void print_info(const request& asked) {
   std::vector<std::string> workloads;
   for (const workload& work : named_workloads()) workloads.push_back(work.name);
   print_list("Workloads", workloads);
-  print_list("Policies", policy_names());
-  print_list("Placements", placement_names());
+  print_list("Policies", names_of(policies()));
+  print_list("Placements", names_of(placements()));
   print_list("Metrics", metric_names());
 }
 
@@ -73,7 +74,8 @@ void print_preamble(std::FILE* stream, const request& asked) {
   const dimensions& run = asked.overrides;
   const bool compares_policies = run.policies.size() > 1 || run.attempts.size() > 1 ||
                                  std::ranges::any_of(asked.suites, &suite::compares_policies);
-  if (compares_policies && !rtm_usable()) fmt::print(stream, "\n{}", not_a_policy_comparison);
+  if (compares_policies && !htm_status().usable)
+    fmt::print(stream, "\n{}", not_a_policy_comparison);
   std::fflush(stream);
 }
 

@@ -1,12 +1,12 @@
 #include <trefoil/bench/machine.hpp>
 #include <trefoil/bench/plan.hpp>
 #include <trefoil/bench/registry.hpp>
+#include <trefoil/bench/settings.hpp>
 #include <trefoil/bench/usage.hpp>
 
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <charconv>
 #include <utility>
 
 namespace trefoil::bench {
@@ -64,28 +64,30 @@ std::vector<const map_entry*> maps_of(const dimensions& run, const std::string& 
   return maps;
 }
 
-map_settings parse_settings(const std::string& policy, const std::string& placement,
-                            const std::string& attempts) {
-  const auto itself = [](const std::string& name) { return name; };
-  if (!policy.empty()) choose("policy", policy, policy_names(), itself);
-  if (!placement.empty()) choose("placement", placement, placement_names(), itself);
-  map_settings settings{policy, placement, {}, {}};
+options parse_settings(const std::string& policy, const std::string& placement,
+                       const std::string& attempts) {
+  const auto name_of = [](const auto& choice) { return choice.first; };
+  options settings;
+  if (!policy.empty()) settings.policy = choose("policy", policy, policies(), name_of).second;
+  if (!placement.empty()) {
+    settings.placement = choose("placement", placement, placements(), name_of).second;
+  }
   if (attempts.empty()) return settings;
-  const auto number = [&](std::string_view digits) {
-    unsigned count = 0;
-    const auto parsed = std::from_chars(digits.begin(), digits.end(), count);
-    if (parsed.ec == std::errc() && parsed.ptr == digits.end()) return count;
-    throw usage_error(fmt::format("--attempts takes FAST:MIDDLE, as in 10:10, not '{}'", attempts));
-  };
   const std::size_t colon = attempts.find(':');
-  settings.fast_attempts = number(attempts.substr(0, colon));
-  settings.middle_attempts = number(colon == std::string::npos ? "" : attempts.substr(colon + 1));
+  if (colon == std::string::npos) {
+    throw usage_error(fmt::format("--attempts takes FAST:MIDDLE, as in 10:10, not '{}'", attempts));
+  }
+  const auto budget = [](const std::string& digits) {
+    return number_in("--attempts", digits, 0, options::most_attempts);
+  };
+  settings.fast_attempts = budget(attempts.substr(0, colon));
+  settings.middle_attempts = budget(attempts.substr(colon + 1));
   return settings;
 }
 
 // Each combination of settings, after the words that tell it from the others.
-std::vector<std::pair<std::string, map_settings>> settings_of(const dimensions& run) {
-  std::vector<std::pair<std::string, map_settings>> all;
+std::vector<std::pair<std::string, options>> settings_of(const dimensions& run) {
+  std::vector<std::pair<std::string, options>> all;
   for (const std::string& policy : run.policies) {
     for (const std::string& placement : run.placements) {
       for (const std::string& attempts : run.attempts) {
@@ -103,7 +105,7 @@ std::vector<std::pair<std::string, map_settings>> settings_of(const dimensions& 
 std::vector<contender> contenders_of(const map_entry& map, const dimensions& run,
                                      const std::vector<conditions>& variants) {
   auto settings = settings_of(run);
-  if ((map.abilities & takes_settings) == 0) settings = {{}};
+  if ((map.abilities & takes_options) == 0) settings = {{}};
   std::vector<contender> rows;
   for (const auto& [words, setting] : settings) {
     for (const unsigned threads : map.info.one_thread_only ? std::vector{1U} : run.threads) {

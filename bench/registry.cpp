@@ -20,7 +20,7 @@ std::string_view name_of(const map_entry& entry) { return entry.info.name; }
 
 void register_map(const map_entry& entry) {
   const auto rank = [](const map_entry& map) {
-    return std::pair((map.abilities & takes_settings) == 0, name_of(map));
+    return std::pair((map.abilities & takes_options) == 0, name_of(map));
   };
   entries().insert(std::ranges::upper_bound(entries(), rank(entry), {}, rank), entry);
 }

@@ -1,4 +1,5 @@
 #include <trefoil/bench/report.hpp>
+#include <trefoil/bench/settings.hpp>
 
 #include <nlohmann/json.hpp>
 
@@ -10,7 +11,12 @@ using json = nlohmann::ordered_json;
 // What identifies a result.
 json describe(const comparison& table, std::size_t row, std::size_t column) {
   const contender& who = table.contenders[row];
-  const auto budget = [](std::optional<unsigned> count) { return count ? json(*count) : json(); };
+  const auto setting = [&who](json chosen) {
+    return (who.map->abilities & takes_options) != 0 ? std::move(chosen) : json();
+  };
+  const auto budget = [&](int count) {
+    return count == options::automatic ? json() : setting(count);
+  };
   return {{"experiment", table.name},
           {"keys", table.where.keys->name()},
           {"size", table.where.size},
@@ -19,8 +25,8 @@ json describe(const comparison& table, std::size_t row, std::size_t column) {
           {"map", who.map->info.name},
           {"threads", who.threads},
           {"pinning", table.pinning},
-          {"policy", who.settings.policy},
-          {"placement", who.settings.placement},
+          {"policy", setting(to_string(who.settings.policy))},
+          {"placement", setting(name_of_placement(who.settings.placement))},
           {"fast_attempts", budget(who.settings.fast_attempts)},
           {"middle_attempts", budget(who.settings.middle_attempts)},
           {"conditions", who.during.name},
@@ -78,7 +84,7 @@ std::string as_csv(const std::vector<comparison>& tables, const facts& context) 
 std::string as_json(const std::vector<comparison>& tables, const facts& context, bool complete) {
   json report{{"format_version", format_version},
               {"complete", complete},
-              {"rtm_usable", rtm_usable()},
+              {"rtm_usable", htm_status().usable},
               {"context", json::object()},
               {"results", json::array()}};
   for (const auto& [name, fact] : context) report["context"][name] = fact;

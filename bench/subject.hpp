@@ -1,11 +1,12 @@
 // A map under test, as the harness sees it. To add a map, see adapter.hpp.
 #pragma once
 
+#include <trefoil/htm/options.hpp>
+
 #include <cstdint>
 #include <functional>
 #include <map>
 #include <memory>
-#include <optional>
 #include <string>
 
 namespace trefoil::bench {
@@ -34,7 +35,7 @@ enum ability : unsigned {
   can_pop = 1U << 3,
   can_snapshot = 1U << 4,
   can_halt = 1U << 5,
-  takes_settings = 1U << 6,
+  takes_options = 1U << 6,
 };
 
 // Operations in parallel arrays. A key is an integer, or the address of a text_key.
@@ -63,14 +64,6 @@ struct tally {
     wrong += other.wrong;
     return *this;
   }
-};
-
-// The command line's choices for Trefoil's maps. Empty means the library's default.
-struct map_settings {
-  std::string policy;
-  std::string placement;
-  std::optional<unsigned> fast_attempts;
-  std::optional<unsigned> middle_attempts;
 };
 
 class subject {
@@ -108,7 +101,7 @@ struct map_info {
 };
 
 struct map_entry {
-  using factory = std::unique_ptr<subject> (*)(const map_settings&);
+  using factory = std::unique_ptr<subject> (*)(const options&);
 
   map_info info;
   unsigned abilities = 0;

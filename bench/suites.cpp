@@ -1,4 +1,5 @@
 #include <trefoil/bench/machine.hpp>
+#include <trefoil/bench/settings.hpp>
 #include <trefoil/bench/suites.hpp>
 
 namespace trefoil::bench {
@@ -135,7 +136,7 @@ suite sequential() {
 }
 
 suite reclamation() {
-  const names reclaiming{tree, "btree_map/debra_plus"};
+  const names reclaiming{tree};
   return {"reclamation",
           "The cost of each reclaimer, and its garbage when threads stall",
           {{"reclaimer-overhead",
@@ -188,7 +189,7 @@ suite ycsb() {
             unit}}};
 }
 
-suite policies() {
+suite every_policy() {
   return {"policies",
           "The light and heavy workloads of Brown's thesis, for every path policy",
           {{"policies",
@@ -196,7 +197,7 @@ suite policies() {
              .maps = {tree},
              .sizes = {500'000},
              .threads = thread_sweep(),
-             .policies = policy_names(),
+             .policies = names_of(policies()),
              .seconds = 1},
             "",
             {"throughput", "fast_percent", "middle_percent", "fallback_percent"}}},
@@ -209,7 +210,7 @@ suite numa() {
                       {.workloads = named({"lookups", "updates"}),
                        .maps = {tree},
                        .threads = thread_sweep(),
-                       .placements = placement_names(),
+                       .placements = names_of(placements()),
                        .seconds = 0.3,
                        .rounds = 3,
                        .pinning = pinning},
@@ -243,22 +244,11 @@ suite papers() {
 
 }  // namespace
 
-names policy_names() {
-  return {"adaptive",           "three_path",   "two_path_concurrent",
-          "two_path_exclusive", "lock_elision", "fallback_only"};
-}
-
-names placement_names() {
-  names all{"local", "interleave"};
-  for (const int node : memory_nodes()) all.push_back("node" + std::to_string(node));
-  return all;
-}
-
 const std::vector<suite>& suites() {
   static const std::vector<suite> all{
       speed(),   mix(),       memory(),          scale(),      oversubscribed(),
       parked(),  snapshots(), snapshot_memory(), sequential(), reclamation(),
-      drop_in(), ycsb(),      policies(),        numa(),       papers()};
+      drop_in(), ycsb(),      every_policy(),    numa(),       papers()};
   return all;
 }
 

@@ -37,9 +37,6 @@ struct suite {
 
 const std::vector<suite>& suites();
 
-std::vector<std::string> policy_names();
-std::vector<std::string> placement_names();
-
 // A target for btree_map on two threads with integer keys, as a ratio to the unit A.
 struct mark {
   std::string name;

@@ -152,7 +152,7 @@ metrics fixture::run(const workload& work, unsigned round) {
   const bool weighs = work.kind == scenario::footprint || work.kind == scenario::tiny_maps;
   // Huge pages are jemalloc's best setting for speed, but its worst for memory. Trefoil's maps
   // choose for themselves.
-  if (weighs && (who_.map->abilities & takes_settings) == 0) forbid_huge_pages();
+  if (weighs && (who_.map->abilities & takes_options) == 0) forbid_huge_pages();
   if (work.kind == scenario::tiny_maps) return weigh_tiny_maps(work);
 
   std::shared_ptr<stream_source>& source = sources_[work.name];

@@ -4,6 +4,8 @@
 #include <trefoil/bench/key_set.hpp>
 #include <trefoil/bench/workload.hpp>
 
+#include <optional>
+
 namespace trefoil::bench {
 
 struct stream_source;
@@ -24,7 +26,7 @@ struct conditions {
 struct contender {
   std::string label;
   const map_entry* map;
-  map_settings settings;
+  options settings;
   unsigned threads;
   conditions during;
 };

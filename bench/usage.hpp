@@ -1,6 +1,9 @@
 // Errors in what the user asked for. Each is one line that names the cause.
 #pragma once
 
+#include <fmt/core.h>
+
+#include <charconv>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -20,8 +23,18 @@ const auto& choose(std::string_view what, std::string_view name, const Choices& 
     if (name_of(choice) == name) return choice;
     valid.append(valid.empty() ? "" : ", ").append(name_of(choice));
   }
-  throw usage_error(std::string("unknown ").append(what).append(" '").append(name) +
-                    "'; choose from " + valid);
+  throw usage_error(fmt::format("unknown {} '{}'; choose from {}", what, name, valid));
+}
+
+template <class Number>
+Number number_in(std::string_view option, std::string_view text, Number least, Number most) {
+  Number number{};
+  const auto parsed = std::from_chars(text.begin(), text.end(), number);
+  if (parsed.ec == std::errc() && parsed.ptr == text.end() && number >= least && number <= most) {
+    return number;
+  }
+  throw usage_error(
+      fmt::format("{} takes a number from {} to {}, not '{}'", option, least, most, text));
 }
 
 // Text from outside, made safe for a terminal.

@@ -31,5 +31,5 @@ need_packages() (
   # One unreachable source makes the update fail, though the others may be enough.
   $as_root apt-get update -qq >&2 || true
   $as_root env DEBIAN_FRONTEND=noninteractive \
-    apt-get install -qq --yes --no-install-recommends "$@" >&2
+    apt-get install -qq --yes --no-install-recommends -o DPkg::Lock::Timeout=300 "$@" >&2
 )

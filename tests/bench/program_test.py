@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import signal
 import statistics
 import subprocess
@@ -75,6 +76,32 @@ class ProgramTest(unittest.TestCase):
         self.assertEqual(len(cells), 16)
         self.assertIn(("30u-5s-ascending", 3, "urls"), cells)
 
+    def test_every_suite_runs(self) -> None:
+        listed = self.output("--help").split("Suites:\n")[1].split("  info ")[0]
+        suites = [line.split()[0] for line in listed.splitlines() if "drop-in" not in line]
+        results = self.results(*suites, *QUICK)
+        self.assertGreaterEqual(len({result["experiment"] for result in results}), len(suites))
+        self.assertTrue(all(result["summary"] for result in results))
+
+    def test_policies_reach_the_map_and_software_runs_say_so(self) -> None:
+        done = subprocess.run(
+            [PROGRAM, "policies", *QUICK, "--policies", "lock_elision", "--attempts", "3:4",
+             "--threads", "2", "--format", "json"],
+            env={**os.environ, "TREFOIL_HTM": "off"}, capture_output=True, text=True, check=True)
+        self.assertRegex(done.stderr, r"(?s)^rtm +not usable.*not a comparison of RTM policies")
+        light, _ = json.loads(done.stdout)["results"]
+        self.assertEqual((light["policy"], light["fast_attempts"], light["middle_attempts"]),
+                         ("lock_elision", 3, 4))
+        self.assertEqual(light["summary"]["fallback_percent"], 100)
+
+    def test_charts(self) -> None:
+        report = str(self.folder / "report.json")
+        self.output(*QUICK, "--adapter", ADAPTERS, "--maps", f"btree_map,{SOUND}", "--workloads",
+                    "updates", "--threads", "1,2", "--out", report)
+        subprocess.run([sys.executable, CHARTS, report, self.folder, "--type", "svg"], check=True)
+        self.assertEqual({chart.stem.split("-")[-1] for chart in self.folder.glob("*.svg")},
+                         {"throughput", "threads", "paths", "aborts", "latency"})
+
     def test_a_key_file_sets_the_size(self) -> None:
         keys = self.folder / "keys.txt"
         keys.write_text("".join(f"{n % 40}\n" for n in range(100)))
@@ -104,7 +131,7 @@ class ProgramTest(unittest.TestCase):
         for arguments, hint in [
             ("sped", "speed, mix"), ("--map tbb", "--maps"), ("--maps x", "tbb"),
             ("--workloads x", "ycsb-a"), ("--policies x", "three_path"), ("--pin 9999", "compact"),
-            ("--placements node999", "interleave"), ("--threads 0", "1 to 4096"),
+            ("--placements node999", "local"), ("--threads 0", "1 to 4096"),
             ("--sizes 1e6", "1 to 1000000000"), ("--seconds nan", "0.001"), ("--show x", "ratio"),
             ("--updates 60 --scans 60", "100%"), ("--attempts 3", "FAST:MIDDLE"),
             ("--format xml", "json"), ("--out x.txt", ".csv"), ("--keys absent", "absent"),
