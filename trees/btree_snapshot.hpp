@@ -15,11 +15,6 @@
 
 namespace trefoil::detail {
 
-// A lookup takes the key type, or anything that a transparent comparator accepts.
-template <class K, class Key, class Compare>
-concept other_key = transparent<Compare> && !std::same_as<K, Key> &&
-                    std::predicate<const Compare&, const K&, const Key&>;
-
 template <class Key, class T, class Compare, class Tree>
 class btree_snapshot {
   using layout = typename Tree::layout;

@@ -12,11 +12,15 @@ namespace trefoil {
 
 // The last template argument of a map. A tree ignores the sizes that it has no use for. The
 // defaults may be retuned.
-template <class Reclaimer = debra, unsigned LeafCapacity = 28, unsigned NodeDegree = 32>
+template <class Reclaimer = debra, unsigned LeafCapacity = 28, unsigned NodeDegree = 32,
+          unsigned AllowedViolations = 0>
 struct map_traits {
   using reclaimer = Reclaimer;                             // debra or debra_plus
   static constexpr unsigned leaf_capacity = LeafCapacity;  // entries in a leaf: 4 to 32
   static constexpr unsigned node_degree = NodeDegree;      // children of a node: 4 to 32
+
+  // A binary tree rebalances a path once it has more violations than this.
+  static constexpr unsigned allowed_violations = AllowedViolations;
 };
 
 struct tree_shape {
@@ -58,6 +62,11 @@ namespace detail {
 
 template <class Compare>
 concept transparent = requires { typename Compare::is_transparent; };
+
+// A lookup takes the key type, or anything that a transparent comparator accepts.
+template <class K, class Key, class Compare>
+concept other_key = transparent<Compare> && !std::same_as<K, Key> &&
+                    std::predicate<const Compare&, const K&, const Key&>;
 
 // Calls a scan's callback, and returns whether the scan goes on.
 template <class F, class... Args>

@@ -1,9 +1,10 @@
-// The operations of btree_map, on a tree of value entries. A null tree is an empty one.
+// The operations of btree_map, on a tree of value entries.
 #pragma once
 
 #include <trefoil/trees/btree/bulk_load.hpp>
 #include <trefoil/trees/btree/queries.hpp>
 #include <trefoil/trees/btree/update.hpp>
+#include <trefoil/trees/btree/validate.hpp>
 #include <trefoil/trees/ordered_map.hpp>
 #include <trefoil/trees/value_entries.hpp>
 
@@ -13,6 +14,7 @@ template <class Key, class T, class Compare, class Traits>
 struct map_operations {
   using reclaimer = typename Traits::reclaimer;
   using entries = value_entries<Key, T, Compare, reclaimer>;
+  using settings = entries;
   using tree_type = tree<entries, Traits>;
   using layout = typename tree_type::layout;
   using position = typename tree_type::position;
@@ -20,32 +22,31 @@ struct map_operations {
 
   // Shows `take` the entry with `key`, or null. Its last call counts.
   template <class K, class Take>
-  static void find(tree_type* tree, const K& key, Take take) {
-    if (tree == nullptr) return;
+  static void find(tree_type& tree, const K& key, Take take) {
     if constexpr (std::same_as<K, Key> || entries::coding::template encodes<K>) {
       read_in_epoch<reclaimer>([&] {
-        const position at = tree->template seek<detail_level::match>(tree->probe(key));
+        const position at = tree.template seek<detail_level::match>(tree.probe(key));
         take(at.place.match != 0 ? &at.found : nullptr);
         return true;
       });
     } else {
       // Many keys may be equivalent to this one, and the first of them may lie a leaf further on.
-      nearest(*tree, tree->probe(key), right, [&](const item* first) {
-        take(first != nullptr && !tree->entries.less(key, entries::key_of(*first)) ? first
-                                                                                   : nullptr);
+      nearest(tree, tree.probe(key), right, [&](const item* first) {
+        take(first != nullptr && !tree.entries.less(key, entries::key_of(*first)) ? first
+                                                                                  : nullptr);
       });
     }
   }
 
   template <class K>
-  static std::optional<T> get(tree_type* tree, const K& key) {
+  static std::optional<T> get(tree_type& tree, const K& key) {
     std::optional<T> value;
     find(tree, key, [&](const item* found) { copy_value(found, value); });
     return value;
   }
 
   template <class K>
-  static bool contains(tree_type* tree, const K& key) {
+  static bool contains(tree_type& tree, const K& key) {
     bool present = false;
     find(tree, key, [&](const item* found) { present = found != nullptr; });
     return present;
@@ -53,7 +54,6 @@ struct map_operations {
 
   // Returns whether the key was absent.
   static bool put(tree_type& tree, const Key& key, const T& value, bool assign) {
-    check_insertable<Compare>(key);
     bool absent = false;
     updater<tree_type> writer(tree);
     writer.template update<detail_level::rank>(tree.probe(key), [&](const position& at) {
@@ -65,11 +65,10 @@ struct map_operations {
 
   // Shows `take` the entry before removing it, so that a copy that throws changes nothing.
   template <class K, class Take>
-  static bool remove(tree_type* tree, const K& key, Take take) {
-    if (tree == nullptr) return false;
+  static bool remove(tree_type& tree, const K& key, Take take) {
     if constexpr (std::same_as<K, Key> || entries::coding::template encodes<K>) {
-      return updater<tree_type>(*tree).template update<detail_level::match>(
-          tree->probe(key), [&](const position& at) -> decision {
+      return updater<tree_type>(tree).template update<detail_level::match>(
+          tree.probe(key), [&](const position& at) -> decision {
             if (at.place.match == 0) return {};
             take(at.found);
             return {decision::remove};
@@ -86,7 +85,12 @@ struct map_operations {
   }
 
   template <class K>
-  static std::optional<T> extract(tree_type* tree, const K& key) {
+  static bool erase(tree_type& tree, const K& key) {
+    return remove(tree, key, [](item /*found*/) {});
+  }
+
+  template <class K>
+  static std::optional<T> extract(tree_type& tree, const K& key) {
     std::optional<T> value;
     if (!remove(tree, key, [&](item found) { copy_value(&found, value); })) value.reset();
     return value;
@@ -107,7 +111,7 @@ struct map_operations {
       return after ? put_at(writer.op(), at, key, *after) : decision{decision::remove};
     };
     do {
-      find(&tree, key, [&](const item* found) {
+      find(tree, key, [&](const item* found) {
         copy_value(found, before);
         if (found != nullptr) identity = entries::identity_of(*found);
       });
@@ -119,57 +123,63 @@ struct map_operations {
     return after;
   }
 
-  static std::optional<entry> pop(tree_type* tree, side edge) {
+  static std::optional<entry> pop(tree_type& tree, side edge) {
     std::optional<entry> result;
     const auto take = [&](item found) { copy_entry(&found, result); };
-    if (tree != nullptr && !updater<tree_type>(*tree).pop(edge, take)) result.reset();
+    if (!updater<tree_type>(tree).pop(edge, take)) result.reset();
     return result;
   }
 
-  static std::optional<entry> outermost(tree_type* tree, side edge) {
-    return tree == nullptr ? std::nullopt
-                           : first_from(*tree, edge_probe<layout>{edge}, opposite(edge));
+  static std::optional<entry> outermost(tree_type& tree, side edge) {
+    return first_from(tree, edge_probe<layout>{edge}, opposite(edge));
   }
 
-  static bool empty(tree_type* tree) {
+  static bool empty(tree_type& tree) {
     bool none = true;
-    if (tree == nullptr) return none;
-    nearest(*tree, edge_probe<layout>{left}, right,
+    nearest(tree, edge_probe<layout>{left}, right,
             [&](const item* first) { none = first == nullptr; });
     return none;
   }
 
   // The nearest entry towards `way` from one side of `key`.
   template <class K>
-  static std::optional<entry> neighbour(tree_type* tree, const K& key, side of_key, side way) {
-    if (tree == nullptr) return std::nullopt;
-    return with_probe<layout>(tree->entries, key, of_key,
-                              [&](const auto& probe) { return first_from(*tree, probe, way); });
+  static std::optional<entry> neighbour(tree_type& tree, const K& key, side of_key, side way) {
+    return with_probe<layout>(tree.entries, key, of_key,
+                              [&](const auto& probe) { return first_from(tree, probe, way); });
+  }
+
+  template <class K>
+  static std::optional<entry> lower(tree_type& tree, const K& key) {
+    return neighbour(tree, key, left, left);
+  }
+
+  template <class K>
+  static std::optional<entry> higher(tree_type& tree, const K& key) {
+    return neighbour(tree, key, right, right);
   }
 
   template <class Lo, class Hi, class F>
-  static void scan(tree_type* tree, const Lo& lo, const Hi& hi, F& f) {
-    if (tree == nullptr) return;
-    const auto in_range = [&](item each) { return tree->entries.less(entries::key_of(each), hi); };
-    btree::scan(*tree, tree->probe(lo), in_range, shown_to(f));
+  static void scan(tree_type& tree, const Lo& lo, const Hi& hi, F f) {
+    const auto in_range = [&](item each) { return tree.entries.less(entries::key_of(each), hi); };
+    btree::scan(tree, tree.probe(lo), in_range, shown_to(f));
   }
 
   template <class Lo, class F>
-  static void scan_from(tree_type* tree, const Lo& lo, F& f) {
-    if (tree != nullptr) scan_snapshot(*tree, tree->probe(lo), shown_to(f));
+  static void scan_from(tree_type& tree, const Lo& lo, F f) {
+    scan_snapshot(tree, tree.probe(lo), shown_to(f));
   }
 
   template <class F>
-  static void for_each(tree_type* tree, F& f) {
-    if (tree != nullptr) scan_snapshot(*tree, edge_probe<layout>{left}, shown_to(f));
+  static void for_each(tree_type& tree, F f) {
+    scan_snapshot(tree, edge_probe<layout>{left}, shown_to(f));
   }
 
-  // Fills a new tree. `produce(add)` calls add(key, value) for each entry.
+  static tree_shape validate(tree_type& tree) { return validator<tree_type>(tree).run(); }
+
   template <class Produce>
   static void load(tree_type& tree, Produce produce) {
     bulk_loader<tree_type> loader(tree);
     produce([&](const Key& key, const T& value) {
-      check_insertable<Compare>(key);
       loader.add({layout::encode(key, 0), entries::make_payload(loader, key, value, 0)});
     });
     loader.finish();
@@ -205,11 +215,7 @@ struct map_operations {
 
   template <class F>
   static auto shown_to(F& f) noexcept {
-    return [&f](item each) {
-      const Key& key = entries::key_of(each);
-      const T& value = entries::value_of(each);
-      return call_and_continue(f, key, value);
-    };
+    return [&f](item each) { return f(entries::key_of(each), entries::value_of(each)); };
   }
 };
 

@@ -1,0 +1,273 @@
+// The members that all value maps have. Each map derives from this class and inherits its
+// constructors; trees/map_operations.hpp says what a tree supplies for it.
+//
+// Entries go in and come out by copy; keys and values are any copyable types. Any thread may call
+// any member at any time, with no set-up, except assignment, swap, validate and the destructor.
+// Single-key operations and scans are linearizable and, unless the policy is lock_elision,
+// lock-free.
+//
+// Callbacks may call the map, throw or block. If a comparator, copy or allocation throws, the map
+// is unchanged. Erased values are destroyed a little later, in some thread's call on this map, and
+// at the latest by its destructor.
+//
+// With floating-point keys in their natural order, the two zeros are one key, and inserting a NaN
+// throws std::invalid_argument. With a transparent comparator, every member that looks a key up
+// also takes the other types that the comparator accepts.
+#pragma once
+
+#include <trefoil/trees/key_coding.hpp>
+#include <trefoil/trees/map_operations.hpp>
+#include <trefoil/trees/tree_handle.hpp>
+
+#include <initializer_list>
+#include <iterator>
+#include <ranges>
+
+namespace trefoil::detail {
+
+template <class Key, class T, class Compare, class Operations>
+class value_map {
+ protected:
+  using ops = Operations;
+  using tree_type = typename ops::tree_type;
+  using settings = typename ops::settings;
+
+ public:
+  using key_type = Key;
+  using mapped_type = T;
+  using key_compare = Compare;
+  using size_type = std::size_t;
+  using entry = std::pair<Key, T>;
+
+  // Allocates nothing, and may be constinit.
+  constexpr value_map() = default;
+
+  // Throw std::invalid_argument if an option is invalid.
+  explicit value_map(const options& chosen) : value_map(Compare(), chosen) {}
+  explicit value_map(const Compare& compare, const options& chosen = {})
+      : tree_(settings(compare), chosen) {}
+
+  // From pairs of key and value. Of equal keys the first stays.
+  template <std::input_iterator Iterator, std::sentinel_for<Iterator> Sentinel>
+  value_map(Iterator first, Sentinel last, const options& chosen = {})
+      : value_map(std::move(first), std::move(last), Compare(), chosen) {}
+
+  template <std::input_iterator Iterator, std::sentinel_for<Iterator> Sentinel>
+  value_map(Iterator first, Sentinel last, const Compare& compare, const options& chosen = {})
+      : value_map(compare, chosen) {
+    load([&](auto add) {
+      for (; first != last; ++first) {
+        const auto& [key, value] = *first;
+        add(key, value);
+      }
+    });
+  }
+
+  template <std::ranges::input_range Range>
+    requires std::constructible_from<entry, std::ranges::range_reference_t<Range>>
+  explicit value_map(Range&& range, const options& chosen = {})
+      : value_map(std::ranges::begin(range), std::ranges::end(range), chosen) {}
+
+  value_map(std::initializer_list<entry> list, const options& chosen = {})
+      : value_map(list.begin(), list.end(), chosen) {}
+
+  // Copies what `for_each` sees of `other`, which other threads may be updating, and its options.
+  value_map(const value_map& other) : tree_(other.tree_.settings(), other.tree_.chosen_options()) {
+    if (other.existing() != nullptr) load([&](auto add) { other.for_each(add); });
+  }
+
+  // `other` is left empty and usable.
+  value_map(value_map&& other) = default;
+
+  value_map& operator=(const value_map& other) {
+    value_map(other).swap(*this);
+    return *this;
+  }
+
+  value_map& operator=(value_map&& other) noexcept(
+      std::is_nothrow_move_constructible_v<value_map> && std::is_nothrow_swappable_v<Compare>) {
+    value_map(std::move(other)).swap(*this);
+    return *this;
+  }
+
+  // Destroys every value that the map ever held.
+  ~value_map() = default;
+
+  void swap(value_map& other) noexcept(std::is_nothrow_swappable_v<Compare>) {
+    tree_.swap(other.tree_);
+  }
+  friend void swap(value_map& a, value_map& b) noexcept(noexcept(a.swap(b))) { a.swap(b); }
+
+  // Lookups.
+
+  std::optional<T> get(const Key& key) const { return get_any(key); }
+  bool contains(const Key& key) const { return contains_any(key); }
+
+  bool empty() const {
+    tree_type* tree = existing();
+    return tree == nullptr || ops::empty(*tree);
+  }
+
+  // Exact when no update is running; never wraps.
+  std::size_t size() const noexcept {
+    const tree_type* tree = existing();
+    return tree != nullptr ? tree->size() : 0;
+  }
+
+  // Updates.
+
+  // False, and no change, if the key is present.
+  bool insert(const Key& key, const T& value) { return put(key, value, false); }
+
+  // True if the key was absent. A key that is present stays, as in std::map.
+  bool insert_or_assign(const Key& key, const T& value) { return put(key, value, true); }
+
+  // True if the key was present.
+  bool erase(const Key& key) { return erase_any(key); }
+
+  // These call f(const Key&, const T&) in ascending order. If `f` returns bool, false stops.
+
+  // Sees every key that is present throughout.
+  template <class F>
+  void for_each(F f) const {
+    if (tree_type* tree = existing()) ops::for_each(*tree, visitor(f));
+  }
+
+  // The entries in [lo, hi) at one instant.
+  template <class F>
+    requires has_scans<ops, Key>
+  void scan(const Key& lo, const Key& hi, F f) const {
+    if (tree_type* tree = existing()) ops::scan(*tree, lo, hi, visitor(f));
+  }
+
+  template <class F>
+    requires has_scans<ops, Key>
+  void scan_from(const Key& lo, F f) const {
+    if (tree_type* tree = existing()) ops::scan_from(*tree, lo, visitor(f));
+  }
+
+  // The nearest entry before `key`, and after it.
+
+  std::optional<entry> lower(const Key& key) const
+    requires has_neighbours<ops, Key>
+  {
+    return lower_any(key);
+  }
+
+  std::optional<entry> higher(const Key& key) const
+    requires has_neighbours<ops, Key>
+  {
+    return higher_any(key);
+  }
+
+  // Inspection.
+
+  Compare key_comp() const { return tree_.settings().comparator(); }
+
+  path_stats stats() const {
+    const tree_type* tree = existing();
+    return tree != nullptr ? tree->stats() : path_stats{};
+  }
+
+  // Only while no update is running. Throws std::logic_error, naming a broken invariant.
+  tree_shape validate() const { return ops::validate(tree_.get()); }
+
+  // The same for other key types, with a transparent comparator. If several keys are equivalent to
+  // the one given, `get` and `erase` use one of them.
+
+  template <other_key<Key, Compare> K>
+  std::optional<T> get(const K& key) const {
+    return get_any(key);
+  }
+  template <other_key<Key, Compare> K>
+  bool contains(const K& key) const {
+    return contains_any(key);
+  }
+  template <other_key<Key, Compare> K>
+  bool erase(const K& key) {
+    return erase_any(key);
+  }
+  template <other_key<Key, Compare> Lo, other_key<Key, Compare> Hi, class F>
+    requires has_scans<ops, Key>
+  void scan(const Lo& lo, const Hi& hi, F f) const {
+    if (tree_type* tree = existing()) ops::scan(*tree, lo, hi, visitor(f));
+  }
+  template <other_key<Key, Compare> Lo, class F>
+    requires has_scans<ops, Key>
+  void scan_from(const Lo& lo, F f) const {
+    if (tree_type* tree = existing()) ops::scan_from(*tree, lo, visitor(f));
+  }
+  template <other_key<Key, Compare> K>
+    requires has_neighbours<ops, Key>
+  std::optional<entry> lower(const K& key) const {
+    return lower_any(key);
+  }
+  template <other_key<Key, Compare> K>
+    requires has_neighbours<ops, Key>
+  std::optional<entry> higher(const K& key) const {
+    return higher_any(key);
+  }
+
+ protected:
+  // Null if the map has never held anything.
+  tree_type* existing() const noexcept { return tree_.existing(); }
+
+  tree_handle<tree_type, settings> tree_;
+
+ private:
+  template <class F>
+  static auto visitor(F& f) noexcept {
+    return [&f](const Key& key, const T& value) { return call_and_continue(f, key, value); };
+  }
+
+  template <class Produce>
+  void load(Produce produce) {
+    if constexpr (requires { ops::load(tree_.get(), produce); }) {
+      ops::load(tree_.get(), [&](auto add) {
+        produce([&](const Key& key, const T& value) {
+          check_insertable<Compare>(key);
+          add(key, value);
+        });
+      });
+    } else {
+      produce([&](const Key& key, const T& value) { insert(key, value); });
+    }
+  }
+
+  bool put(const Key& key, const T& value, bool assign) {
+    check_insertable<Compare>(key);
+    return ops::put(tree_.get(), key, value, assign);
+  }
+
+  template <class K>
+  std::optional<T> get_any(const K& key) const {
+    tree_type* tree = existing();
+    return tree != nullptr ? ops::get(*tree, key) : std::nullopt;
+  }
+
+  template <class K>
+  bool contains_any(const K& key) const {
+    tree_type* tree = existing();
+    return tree != nullptr && ops::contains(*tree, key);
+  }
+
+  template <class K>
+  bool erase_any(const K& key) {
+    tree_type* tree = existing();
+    return tree != nullptr && ops::erase(*tree, key);
+  }
+
+  template <class K>
+  std::optional<entry> lower_any(const K& key) const {
+    tree_type* tree = existing();
+    return tree != nullptr ? ops::lower(*tree, key) : std::nullopt;
+  }
+
+  template <class K>
+  std::optional<entry> higher_any(const K& key) const {
+    tree_type* tree = existing();
+    return tree != nullptr ? ops::higher(*tree, key) : std::nullopt;
+  }
+};
+
+}  // namespace trefoil::detail
