@@ -1,0 +1,28 @@
+// trefoil::debra_plus, the reclaimer whose garbage stays bounded when a thread stalls inside a
+// lookup or an update. It sends that thread a signal, and the thread starts its operation over.
+//
+//   trefoil::btree_map<int, int, std::less<int>, trefoil::map_traits<trefoil::debra_plus>> map;
+//
+// Keys and values must be trivially copyable. A comparator or callback is never cut short, though
+// the signal may interrupt a system call in a comparator. A thread that stalls in `clear`, in
+// `validate` or in the bookkeeping of a snapshot holds garbage back, as under trefoil::debra.
+//
+// The first map installs the handler, and throws std::runtime_error if the signal already has one.
+// A thread's first operation unblocks the signal there. After that the thread must not call a map
+// with it blocked, and any other handler that can interrupt a map's operation must block it.
+#pragma once
+
+#include <trefoil/reclaim/neutralization.hpp>
+
+namespace trefoil {
+
+using debra_plus = detail::debra_plus_reclaimer;
+
+// The signal in use: SIGRTMIN + 6 unless set.
+TREFOIL_API int debra_plus_signal() noexcept;
+
+// Throws std::invalid_argument unless `signal` is SIGUSR1, SIGUSR2, SIGURG, SIGQUIT or a real-time
+// signal, and std::logic_error if the handler is already installed for another.
+TREFOIL_API void set_debra_plus_signal(int signal);
+
+}  // namespace trefoil

@@ -1,0 +1,170 @@
+#include <gtest/gtest.h>
+
+#include <cfenv>
+#include <csignal>
+#include <trefoil/reclaim/debra_plus.hpp>
+#include <trefoil/trees/btree_map.hpp>
+
+#include "tests/support/oracle.hpp"
+#include "tests/support/stress.hpp"
+
+namespace trefoil::test {
+namespace {
+
+using detail::current_thread;
+using detail::word;
+
+// Runs `on_compare` of the calling thread, if it has one.
+thread_local std::function<void()> on_compare;
+struct hooked_less {
+  bool operator()(int a, int b) const {
+    if (on_compare) std::exchange(on_compare, nullptr)();
+    return a < b;
+  }
+};
+
+using inline_map = btree_map<int, unsigned, std::less<>, map_traits<debra_plus, 4, 4>>;
+using boxed_map = btree_map<int, unsigned, hooked_less, map_traits<debra_plus, 4, 4>>;
+
+// Advances the epoch as a thread would that has long failed to.
+void advance_impatiently(word epochs) {
+  const current_thread thread;
+  for (const word goal = debra_plus::epoch() + epochs * detail::epoch_step;
+       debra_plus::epoch() < goal;) {
+    thread->failed_advances = 100;
+    if (!debra_plus::try_advance(*thread)) std::this_thread::yield();
+  }
+  thread->failed_advances = 0;
+}
+
+// Death tests run first, so no handler is installed yet.
+TEST(DebraPlusDeathTest, KeepsAnExistingHandlerAndTakesAnotherSignal) {
+  const auto program = [] {
+    static volatile std::sig_atomic_t calls = 0;
+    signal(debra_plus_signal(), [](int) { calls = 1; });
+    try {
+      const inline_map refused(options{});
+    } catch (const std::runtime_error& error) {
+      std::fputs(error.what(), stderr);
+    }
+    raise(debra_plus_signal());
+    set_debra_plus_signal(SIGUSR2);
+    inline_map map;
+    map.insert(1, 1);
+    raise(SIGUSR2);  // fatal without a handler
+    std::_Exit(calls == 1 && map.contains(1) ? 0 : 1);
+  };
+  EXPECT_EXIT(program(), testing::ExitedWithCode(0),
+              "already has a handler.*set_debra_plus_signal");
+}
+
+TEST(DebraPlus, RefusesABadOrLateSignal) {
+  debra_plus::prepare();
+  for (const int signal : {0, -1, SIGKILL, SIGSEGV, 1000}) {
+    EXPECT_THROW(set_debra_plus_signal(signal), std::invalid_argument);
+  }
+  EXPECT_THROW(set_debra_plus_signal(SIGUSR1), std::logic_error);
+  EXPECT_NO_THROW(set_debra_plus_signal(debra_plus_signal()));
+}
+
+TEST(DebraPlus, AgreesWithStdMap) {
+  compare_with_std_map<inline_map>(100, 4000);
+  compare_with_std_map<boxed_map>(100, 4000);
+}
+
+TEST(DebraPlus, CutsAStalledAttemptShortEvenIfItsThreadBlockedAllSignals) {
+  debra_plus::prepare();
+  std::atomic<bool> inside{false};
+  std::jthread stalled([&] {
+    sigset_t all;
+    sigfillset(&all);
+    pthread_sigmask(SIG_BLOCK, &all, nullptr);
+    std::fesetround(FE_UPWARD);
+    const current_thread thread;
+    EXPECT_FALSE(debra_plus::attempt(*thread, [&] {
+      for (;;) inside.store(true);
+      return true;
+    }));
+    EXPECT_EQ(std::fegetround(), FE_UPWARD);
+  });
+  while (!inside) std::this_thread::yield();
+  advance_impatiently(3);
+}
+
+TEST(DebraPlus, LetsAShieldedSectionFinishAndKeepsItsHazards) {
+  debra_plus::prepare();
+  alignas(64) static word object[8];
+  std::atomic<int> stage{0};
+  std::jthread stalled([&] {
+    const current_thread thread;
+    EXPECT_FALSE(debra_plus::attempt(*thread, [&] {
+      debra_plus::shielded(
+          *thread, [](auto protect) { protect(detail::to_word(&object[2])); },
+          [&] {
+            stage = 1;
+            while (stage != 2) std::this_thread::yield();
+            stage = 3;
+          });
+      stage = 4;
+      return true;
+    }));
+  });
+  while (stage != 1) std::this_thread::yield();
+  advance_impatiently(10);
+  EXPECT_TRUE(debra_plus::hazards().contains(detail::to_word(object)));
+  stage = 2;
+  stalled.join();
+  EXPECT_EQ(stage, 3);
+  EXPECT_TRUE(debra_plus::hazards().empty());
+}
+
+TEST(DebraPlus, TakesTooManyHazardsForAll) {
+  const current_thread thread;
+  const auto list = [](auto protect) {
+    for (word i = 1; i < 100; ++i) protect(64 * i);
+  };
+  EXPECT_TRUE(debra_plus::shielded(*thread, list,
+                                   [] { return debra_plus::hazards().contains(word{64} * 99); }));
+  EXPECT_TRUE(debra_plus::hazards().empty());
+}
+
+// The comparator waits while all it had read is freed, then calls the map, then returns or throws.
+TEST(DebraPlus, MovesOnPastAThreadHaltedInAComparator) {
+  for (const bool throws : {false, true}) {
+    boxed_map map;
+    for (int key = 0; key < 50; ++key) map.insert(key, 1);
+    std::atomic<int> stage{0};
+    std::jthread halted([&] {
+      on_compare = [&] {
+        stage = 1;
+        while (stage != 2) std::this_thread::yield();
+        EXPECT_EQ(map.get(7), 2U);
+        if (throws) throw std::range_error("from the comparator");
+      };
+      if (throws) {
+        EXPECT_THROW(map.erase(7), std::range_error);
+      }
+      EXPECT_EQ(map.extract(7), 2U);
+    });
+    while (stage != 1) std::this_thread::yield();
+    const word goal = debra_plus::epoch() + 4 * detail::grace_period;
+    for (int i = 0; i < 50 || debra_plus::epoch() < goal; ++i) map.insert_or_assign(i % 50, 2);
+    stage = 2;
+    halted.join();
+    EXPECT_EQ(map.validate().entries, 49U);
+  }
+}
+
+// The signal lands at any instruction, the middle of an SCX included.
+TEST(DebraPlus, KeepsTheKeySumUnderAStormOfNeutralizations) {
+  inline_map small;
+  boxed_map boxed;
+  const std::jthread storm([](const std::stop_token& stop) {
+    while (!stop.stop_requested()) advance_impatiently(1);
+  });
+  stress(small, 4, 100, 20000);
+  stress(boxed, 4, 100, 20000);
+}
+
+}  // namespace
+}  // namespace trefoil::test
