@@ -4,6 +4,8 @@
 #include "tests/history/checker.hpp"
 
 #include <algorithm>
+#include <functional>
+#include <map>
 #include <sstream>
 #include <unordered_set>
 #include <utility>
@@ -77,10 +79,84 @@ std::size_t count_overlaps(const record& history) {
   return overlaps;
 }
 
+bool may_store(const operation& performed, entry stored) {
+  const call& asked = performed.asked;
+  if (asked.key != stored.key) return false;
+  if (asked.what == method::update) {
+    return !performed.told || performed.told->found == entries{stored};
+  }
+  return (asked.what == method::insert || asked.what == method::insert_or_assign) &&
+         asked.value == stored.value;
+}
+
+bool may_remove(const operation& performed, int key) {
+  const std::optional<answer>& told = performed.told;
+  switch (performed.asked.what) {
+    case method::erase:
+      return performed.asked.key == key && (!told || told->flag);
+    case method::update:
+      return performed.asked.key == key && (!told || told->found.empty());
+    case method::extract:
+    case method::pop_first:
+    case method::pop_last:
+      return !told || (!told->found.empty() && told->found[0].key == key);
+    default:
+      return performed.asked.what == method::clear;
+  }
+}
+
+// Returns what is wrong with a finished `for_each`, or nothing.
+std::string fault_of(const operation& walk, const record& history) {
+  std::vector<const operation*> earlier;
+  for (const thread_log& log : history.threads) {
+    for (const operation& each : log) {
+      if (each.invoked < walk.returned) earlier.push_back(&each);
+    }
+  }
+  const entries& seen = walk.told->found;
+  if (std::ranges::adjacent_find(seen, std::greater_equal{}, &entry::key) != seen.end()) {
+    return "does not ascend";
+  }
+  for (const entry& each : seen) {
+    if (std::ranges::count(history.initial, each) == 0 &&
+        std::ranges::none_of(earlier, [&](auto* other) { return may_store(*other, each); })) {
+      return "invents an entry for key " + std::to_string(each.key);
+    }
+  }
+
+  std::map<int, std::uint64_t> stored_since;
+  for (const entry& each : history.initial) stored_since[each.key] = 0;
+  for (const operation* other : earlier) {
+    const call& asked = other->asked;
+    if (other->returned < walk.invoked &&
+        (asked.what == method::insert || asked.what == method::insert_or_assign)) {
+      stored_since[asked.key] = std::max(stored_since[asked.key], other->invoked);
+    }
+  }
+  for (const auto& stored : stored_since) {
+    const auto removes = [&](const operation* other) {
+      return other->returned >= stored.second && may_remove(*other, stored.first);
+    };
+    if (std::ranges::count(seen, stored.first, &entry::key) == 0 &&
+        std::ranges::none_of(earlier, removes)) {
+      return "misses key " + std::to_string(stored.first);
+    }
+  }
+  return {};
+}
+
 }  // namespace
 
 verdict check(const record& history) {
   const std::size_t overlaps = count_overlaps(history);
+  for (const thread_log& log : history.threads) {
+    for (const operation& each : log) {
+      if (each.asked.what != method::for_each || !each.told) continue;
+      if (const std::string fault = fault_of(each, history); !fault.empty()) {
+        return {false, "for_each " + fault + ": " + to_string(each), overlaps};
+      }
+    }
+  }
   const prefix start{std::vector<std::size_t>(history.threads.size()), history.initial};
   std::unordered_set<prefix, prefix_hash> visited;
   std::vector<const prefix*> open{&start};
@@ -96,7 +172,7 @@ verdict check(const record& history) {
       if (next == nullptr || next->invoked > horizon) continue;
       prefix longer = state;
       const answer expected = perform_on(longer.contents, next->asked);
-      if (next->told && *next->told != expected) continue;
+      if (next->told && *next->told != expected && next->asked.what != method::for_each) continue;
       ++longer.taken[thread];
       ++longer.length;
       const auto [place, fresh] = visited.insert(std::move(longer));

@@ -1,4 +1,7 @@
 // Decides whether a history of an ordered map is linearizable.
+//
+// `for_each` need not see one instant. It must ascend, show only entries that were stored before it
+// returned, and miss no key that was present throughout.
 #pragma once
 
 #include <cstddef>

@@ -57,6 +57,7 @@ TEST(specification, answers_and_changes_as_an_ordered_map) {
   expect({pop_first}, saw({a}), {b, c});
   expect({pop_last}, saw({c}), {a, b});
   expect({clear}, no, {});
+  expect({empty}, no, all);
   expect({snapshot}, saw(all), all);
 }
 
@@ -101,6 +102,23 @@ TEST(checker, lets_a_pending_operation_act_once_or_never) {
   EXPECT_FALSE(accepts({}, {halted, {{{contains, 1}, 0, 1, yes}}}));
 }
 
+TEST(checker, holds_for_each_to_its_weaker_promise) {
+  const thread_log writer{{{insert, 1, 10}, 0, 1, yes}, {{insert, 2, 20}, 3, 4, yes},
+                          {{erase, 5}, 5, 6, yes},      {{insert, 3, 30}, 7, 8, yes},
+                          {{erase, 4}, 10, 11, yes},    {{insert, 6, 60}, 12, 13, yes}};
+  const auto may_see = [&](entries seen) {
+    return accepts({{4, 40}, {5, 50}}, {writer, {{{for_each}, 2, 9, saw(std::move(seen))}}});
+  };
+  EXPECT_TRUE(may_see({{1, 10}, {4, 40}}));
+  EXPECT_TRUE(may_see({{1, 10}, {3, 30}, {4, 40}, {5, 50}}));
+  EXPECT_FALSE(may_see({{1, 10}}));
+  EXPECT_FALSE(may_see({{4, 40}}));
+  EXPECT_FALSE(may_see({{4, 40}, {1, 10}}));
+  EXPECT_FALSE(may_see({{1, 10}, {1, 10}, {4, 40}}));
+  EXPECT_FALSE(may_see({{1, 11}, {4, 40}}));
+  EXPECT_FALSE(may_see({{1, 10}, {4, 40}, {6, 60}}));
+}
+
 TEST(checker, names_the_operation_that_cannot_follow) {
   const verdict result = check({{{1, 10}}, {{{{get, 1}, 0, 1, no}}}});
   EXPECT_NE(result.explanation.find("> thread 0 [0, 1] get key=1 -> no"), std::string::npos);
@@ -134,7 +152,8 @@ TEST(checker, agrees_with_trying_every_permutation) {
     thread_log all;
     entries contents;
     for (int i = 1; i <= 5; ++i) {
-      const call asked{i % 2 == 1 ? insert : static_cast<method>(below(method_count)), below(2), i};
+      const auto any = static_cast<method>(below(method_count));
+      const call asked{i % 2 == 1 || any == for_each ? insert : any, below(2), i};
       thread_log& log = history.threads[below(3)];
       const std::uint64_t invoked = (log.empty() ? 0 : log.back().returned) + 1 + below(6);
       log.push_back({asked, invoked, invoked + 1 + below(6), perform_on(contents, asked)});
@@ -150,6 +169,9 @@ TEST(checker, agrees_with_trying_every_permutation) {
 
 template <class Key, class T>
 struct locked_map {
+  using key_type = Key;
+  using mapped_type = T;
+
   std::optional<T> get(const Key& key) const {
     const std::scoped_lock lock(mutex);
     return contents.contains(key) ? std::optional(contents.at(key)) : std::nullopt;
@@ -169,7 +191,6 @@ struct locked_map {
     return contents.erase(key) == 1;
   }
   std::size_t size() const { return contents.size(); }
-  void validate() const {}
 
   bool forgets_to_assign = false;
   mutable std::mutex mutex;

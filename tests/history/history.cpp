@@ -89,6 +89,9 @@ answer perform_on(entries& contents, const call& asked) {
     case method::clear:
       contents.clear();
       return {};
+    case method::empty:
+      return {.flag = contents.empty()};
+    case method::for_each:
     case method::snapshot:
       return {.found = contents};
   }
@@ -103,10 +106,12 @@ std::string to_string(const entries& contents) {
 
 std::string to_string(const operation& performed) {
   static constexpr std::array<const char*, method_count> names{
-      "get",       "contains",  "insert",  "insert_or_assign", "erase",
-      "scan",      "scan_from", "extract", "update",           "first",
-      "last",      "lower",     "floor",   "ceiling",          "higher",
-      "pop_first", "pop_last",  "clear",   "snapshot"};
+      "get",      "contains", "insert",    "insert_or_assign",
+      "erase",    "scan",     "scan_from", "extract",
+      "update",   "first",    "last",      "lower",
+      "floor",    "ceiling",  "higher",    "pop_first",
+      "pop_last", "clear",    "empty",     "for_each",
+      "snapshot"};
   const call& asked = performed.asked;
   std::ostringstream text;
   text << '[' << performed.invoked << ", ";

@@ -29,6 +29,8 @@ enum class method {
   pop_first,
   pop_last,
   clear,
+  empty,
+  for_each,  // promises less than a scan; see checker.hpp
   snapshot,
 };
 

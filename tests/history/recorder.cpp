@@ -88,7 +88,7 @@ entries recorder::read_all() {
   return contents;
 }
 
-void recorder::play(std::size_t thread, const script& calls) {
+void recorder::play(std::size_t thread, const script& calls, void (*after_each)()) {
   struct open_snapshot {
     std::size_t index;
     snapshot_reader read;
@@ -113,6 +113,7 @@ void recorder::play(std::size_t thread, const script& calls) {
         ++held;
       }
     }
+    if (after_each != nullptr) after_each();
   }
 }
 

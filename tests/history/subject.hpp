@@ -47,48 +47,81 @@ int decode(const T& encoded) {
   }
 }
 
-// Map is any Template<Key, T, ...> with the methods of an ordered map.
+// `Map` has key_type, mapped_type, get, contains, insert, insert_or_assign, erase and size. Any
+// other member of btree_map is used if it is there.
 template <class Map>
-class map_subject;
-
-template <template <class...> class Template, class Key, class T, class... Rest>
-class map_subject<Template<Key, T, Rest...>> : public subject {
-  using map_type = Template<Key, T, Rest...>;
+class map_subject : public subject {
+  using Key = typename Map::key_type;
+  using T = typename Map::mapped_type;
   using visitor = bool (*)(const Key&, const T&);
-  static constexpr bool scans = requires(map_type& map, Key key) { map.scan(key, key, visitor{}); };
-  static constexpr bool queries = requires(map_type& map) { map.pop_first(); };
-  static constexpr bool snapshots = requires(map_type& map) { map.snapshot(); };
+  using changer = std::optional<T> (*)(const std::optional<T>&);
+
+  static constexpr bool scans = requires(Map& map, Key key) { map.scan(key, key, visitor{}); };
+  static constexpr bool scans_from = requires(Map& map, Key key) { map.scan_from(key, visitor{}); };
+  static constexpr bool walks = requires(Map& map) { map.for_each(visitor{}); };
+  static constexpr bool extracts = requires(Map& map, Key key) { map.extract(key); };
+  static constexpr bool updates = requires(Map& map, Key key) { map.update(key, changer{}); };
+  static constexpr bool has_ends = requires(Map& map) { map.first(); };  // last and empty too
+  static constexpr bool has_neighbours = requires(Map& map, Key key) { map.ceiling(key); };
+  static constexpr bool pops = requires(Map& map) { map.pop_first(); };
+  static constexpr bool clears = requires(Map& map) { map.clear(); };
+  static constexpr bool snapshots = requires(Map& map) { map.snapshot(); };
 
  public:
-  explicit map_subject(map_type& map) : map_(map) {}
+  explicit map_subject(Map& map) : map_(map) {}
 
   bool offers(method what) const override {
-    if (what <= method::erase) return true;
-    if (what <= method::scan_from) return scans;
-    return what == method::snapshot ? snapshots : queries;
+    using enum method;
+    if (what <= erase) return true;
+    if (what == first || what == last || what == empty) return has_ends;
+    if (what >= lower && what <= higher) return has_neighbours;
+    if (what == pop_first || what == pop_last) return pops;
+    return (what == scan && scans) || (what == scan_from && scans_from) ||
+           (what == for_each && walks) || (what == extract && extracts) ||
+           (what == update && updates) || (what == clear && clears) ||
+           (what == method::snapshot && snapshots);
   }
 
   answer perform(const call& asked) override {
+    using enum method;
+    const method what = asked.what;
     const Key key = encode<Key>(asked.key);
-    switch (asked.what) {
-      case method::get:
-        return answer_of(asked.key, map_.get(key));
-      case method::contains:
-        return {.flag = map_.contains(key)};
-      case method::insert:
-        return {.flag = map_.insert(key, encode<T>(asked.value))};
-      case method::insert_or_assign:
-        return {.flag = map_.insert_or_assign(key, encode<T>(asked.value))};
-      case method::erase:
-        return {.flag = map_.erase(key)};
-      case method::scan:
-      case method::scan_from:
-        if constexpr (scans) return scan(asked, key);
-        break;
-      default:
-        if constexpr (queries) return query(asked, key);
+    if (what == get) return answer_of(asked.key, map_.get(key));
+    if (what == contains) return {.flag = map_.contains(key)};
+    if (what == insert) return {.flag = map_.insert(key, encode<T>(asked.value))};
+    if (what == insert_or_assign)
+      return {.flag = map_.insert_or_assign(key, encode<T>(asked.value))};
+    if (what == erase) return {.flag = static_cast<bool>(map_.erase(key))};
+    if constexpr (extracts) {
+      if (what == extract) return answer_of(asked.key, map_.extract(key));
     }
-    throw std::invalid_argument("the map has no such method");
+    if constexpr (updates) {
+      const auto change = [&](const std::optional<T>& old) -> std::optional<T> {
+        const auto value = updated(old ? std::optional(decode(*old)) : std::nullopt, asked.value);
+        return value ? std::optional(encode<T>(*value)) : std::nullopt;
+      };
+      if (what == update) return answer_of(asked.key, map_.update(key, change));
+    }
+    if constexpr (has_ends) {
+      if (what == first) return answer_of(map_.first());
+      if (what == last) return answer_of(map_.last());
+      if (what == empty) return {.flag = map_.empty()};
+    }
+    if constexpr (has_neighbours) {
+      if (what == lower) return answer_of(map_.lower(key));
+      if (what == floor) return answer_of(map_.floor(key));
+      if (what == ceiling) return answer_of(map_.ceiling(key));
+      if (what == higher) return answer_of(map_.higher(key));
+    }
+    if constexpr (pops) {
+      if (what == pop_first) return answer_of(map_.pop_first());
+      if (what == pop_last) return answer_of(map_.pop_last());
+    }
+    if (!offers(what)) throw std::invalid_argument("the map has no such method");
+    if constexpr (clears) {
+      if (what == clear) map_.clear();
+    }
+    return visit(asked, key);
   }
 
   snapshot_reader snapshot() override {
@@ -101,7 +134,10 @@ class map_subject<Template<Key, T, Rest...>> : public subject {
   }
 
   std::size_t size() const override { return map_.size(); }
-  void validate() const override { static_cast<void>(map_.validate()); }
+
+  void validate() const override {
+    if constexpr (requires { map_.validate(); }) static_cast<void>(map_.validate());
+  }
 
  private:
   static entry entry_of(const auto& pair) { return {decode(pair.first), decode(pair.second)}; }
@@ -114,52 +150,22 @@ class map_subject<Template<Key, T, Rest...>> : public subject {
     return pair ? answer{.found = {entry_of(*pair)}} : answer{};
   }
 
-  answer scan(const call& asked, const Key& key) {
+  answer visit(const call& asked, [[maybe_unused]] const Key& key) {
     answer told;
-    const auto visit = [&](const Key& found, const T& value) {
+    [[maybe_unused]] const auto note = [&](const Key& found, const T& value) {
       told.found.push_back({decode(found), decode(value)});
       return std::ssize(told.found) < asked.limit;
     };
-    if (asked.what == method::scan) {
-      map_.scan(key, encode<Key>(asked.end), visit);
-    } else {
-      map_.scan_from(key, visit);
+    if constexpr (scans) {
+      if (asked.what == method::scan) map_.scan(key, encode<Key>(asked.end), note);
+    }
+    if constexpr (scans_from) {
+      if (asked.what == method::scan_from) map_.scan_from(key, note);
+    }
+    if constexpr (walks) {
+      if (asked.what == method::for_each) map_.for_each(note);
     }
     return told;
-  }
-
-  answer query(const call& asked, const Key& key) {
-    const auto change = [&](const std::optional<T>& old) -> std::optional<T> {
-      const auto value = updated(old ? std::optional(decode(*old)) : std::nullopt, asked.value);
-      return value ? std::optional(encode<T>(*value)) : std::nullopt;
-    };
-    switch (asked.what) {
-      case method::extract:
-        return answer_of(asked.key, map_.extract(key));
-      case method::update:
-        return answer_of(asked.key, map_.update(key, change));
-      case method::first:
-        return answer_of(map_.first());
-      case method::last:
-        return answer_of(map_.last());
-      case method::lower:
-        return answer_of(map_.lower(key));
-      case method::floor:
-        return answer_of(map_.floor(key));
-      case method::ceiling:
-        return answer_of(map_.ceiling(key));
-      case method::higher:
-        return answer_of(map_.higher(key));
-      case method::pop_first:
-        return answer_of(map_.pop_first());
-      case method::pop_last:
-        return answer_of(map_.pop_last());
-      case method::clear:
-        map_.clear();
-        return {};
-      default:
-        throw std::invalid_argument("not a query");
-    }
   }
 
   // Reads a snapshot forwards, backwards and by key. All three must agree.
@@ -186,10 +192,7 @@ class map_subject<Template<Key, T, Rest...>> : public subject {
     return forwards;
   }
 
-  map_type& map_;
+  Map& map_;
 };
-
-template <class Map>
-map_subject(Map&) -> map_subject<Map>;
 
 }  // namespace trefoil::history

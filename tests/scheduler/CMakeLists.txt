@@ -1,5 +1,5 @@
 # The fibers are for x86-64, and one real thread gives ThreadSanitizer nothing to look at.
-if(NOT CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64" OR CMAKE_CXX_FLAGS MATCHES "sanitize=thread")
+if(NOT CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64" OR TREFOIL_SANITIZER MATCHES "thread")
   return()
 endif()
 
@@ -9,3 +9,11 @@ trefoil_compile_settings(trefoil_scheduler)
 target_include_directories(trefoil_scheduler PUBLIC ${PROJECT_SOURCE_DIR})
 
 trefoil_test(scheduler_test SOURCES scheduler_test.cpp LIBRARIES trefoil_scheduler)
+
+# The library's own source, compiled again behind the seam.
+get_property(joined GLOBAL PROPERTY TREFOIL_JOINED_MAPS)
+trefoil_test(exploration_test
+  SOURCES exploration_test.cpp scenarios.cpp ${joined} ${TREFOIL_SOURCES}
+  LIBRARIES trefoil_scheduler trefoil_history)
+target_include_directories(exploration_test PRIVATE ${TREFOIL_INCLUDE_DIR})
+target_compile_definitions(exploration_test PRIVATE TREFOIL_SEAM="tests/scheduler/seam.hpp")

@@ -36,6 +36,7 @@ struct execution_state {
   unsigned waits = 0;
   std::uint64_t steps = 0;
   std::uint64_t thread_steps = 0;
+  unsigned site = 0;
   std::uint64_t trail = 0;
   bool in_transaction = false;
   bool transaction_wrote = false;
@@ -68,14 +69,15 @@ void switch_to(unsigned next) {
 }
 
 void pass_among(thread_set ready, action next) {
-  switch_to(ready == 0
-                ? no_thread
-                : state.settings.chooser->pick_thread({ready, state.current, next, state.trail}));
+  switch_to(ready == 0 ? no_thread
+                       : state.settings.chooser->pick_thread(
+                             {ready, state.current, next, state.site, state.trail}));
 }
 
 void offer_processor(action next, std::source_location where) {
   ++state.thread_steps;
-  state.trail = state.trail * 1'000'003 + where.line();
+  state.site = where.line() * 101 + where.column();
+  state.trail = state.trail * 1'000'003 + state.site;
   const thread_set others = state.ready & ~(1U << state.current);
   if (state.halted == no_thread && state.settings.chooser->halts(state.current)) {
     state.halted = state.current;

@@ -57,6 +57,7 @@ struct turn {
   thread_set ready;     // never empty
   unsigned current;     // not in `ready` if it has ended, is halted, or has waited too long
   action next;          // what `current` is about to do
+  unsigned site;        // a hash of where in the source
   std::uint64_t trail;  // a hash of the steps since `run` began
 };
 

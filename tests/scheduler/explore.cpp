@@ -56,6 +56,9 @@ struct series {
   std::uint64_t first = 0;
   std::uint64_t end = unlimited;
   std::uint64_t per_process = unlimited;
+  deadline until = deadline::max();
+
+  bool includes(std::uint64_t seed) const { return seed < end && deadline::clock::now() < until; }
 };
 
 std::optional<std::uint64_t> seed_to_replay() {
@@ -75,7 +78,7 @@ void report(const std::string& reason) {
 
 [[noreturn]] void run_batch(const scenario& body, search& chooser, const series& seeds) {
   const auto replayed = seed_to_replay();
-  for (std::uint64_t i = 0; i < seeds.per_process && shared->seed < seeds.end; ++i) {
+  for (std::uint64_t i = 0; i < seeds.per_process && seeds.includes(shared->seed); ++i) {
     // A loop without a step escapes the budget, but not this limit on processor time.
     if (i % 64 == 0) setitimer(ITIMER_VIRTUAL, &watchdog, nullptr);
     const std::uint64_t seed = shared->seed;
@@ -108,25 +111,29 @@ std::string run_in_child(const scenario& body, search& chooser, const series& se
 }
 
 outcome run_series(const scenario& body, search& chooser, series seeds) {
-  if (const auto replayed = seed_to_replay()) seeds.end = *replayed + 1;
+  if (const auto replayed = seed_to_replay()) {
+    seeds.end = *replayed + 1;
+    seeds.until = deadline::max();
+  }
   const auto state = share<progress>();
   shared = state.get();
   shared->seed = seeds.first;
   std::string failure;
-  while (failure.empty() && !shared->exhausted && shared->seed < seeds.end) {
+  while (failure.empty() && !shared->exhausted && seeds.includes(shared->seed)) {
     failure = run_in_child(body, chooser, seeds);
   }
   if (!failure.empty()) {
     failure += "\nTo replay, run this test with TREFOIL_REPLAY=" + std::to_string(shared->seed);
   }
-  return {shared->seed - seeds.first, shared->steps, failure, shared->seed};
+  return {shared->seed - seeds.first, shared->steps, failure, shared->seed, shared->exhausted};
 }
 
 }  // namespace
 
 outcome explore(const scenario& body, const exhaustive& how) {
   const auto chooser = share<bounded_search>(how.preemptions, how.aborts);
-  return run_series(body, *chooser, {.per_process = how.isolated ? 1 : unlimited});
+  return run_series(body, *chooser,
+                    {.per_process = how.isolated ? 1 : unlimited, .until = how.until});
 }
 
 outcome explore(const scenario& body, const seeded& how) {
@@ -136,7 +143,7 @@ outcome explore(const scenario& body, const seeded& how) {
   const std::uint64_t first =
       seed_to_replay().value_or(how.first) / seeds_per_process * seeds_per_process;
   random_search chooser(how.halts);
-  return run_series(body, chooser, {first, first + how.count, seeds_per_process});
+  return run_series(body, chooser, {first, first + how.count, seeds_per_process, how.until});
 }
 
 outcome explore(const scenario& body, const halting& how) {

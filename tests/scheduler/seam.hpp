@@ -4,6 +4,7 @@
 #include <atomic>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <source_location>
 
 #include "tests/scheduler/execution.hpp"
@@ -101,12 +102,13 @@ inline void note_allocated(void* block, std::size_t size) noexcept {
 
 inline void note_freed(void* block, std::size_t size) noexcept {
   scheduler::watch_freed(block, size);
+  std::memset(block, 0xdd, size);  // for the reads that are no steps
 }
 
 // Small enough that rare events happen in every execution.
 namespace tuning {
 inline constexpr unsigned thread_limit = 16;
-inline constexpr unsigned sequence_bits = 48;
+inline constexpr unsigned sequence_bits = 11;  // wraps often, but not within a map's life
 inline constexpr unsigned leaf_version_bits = 2;
 inline constexpr std::size_t bag_bytes = 1;
 inline constexpr unsigned patience = 2;

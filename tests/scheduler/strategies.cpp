@@ -1,6 +1,7 @@
 #include "tests/scheduler/strategies.hpp"
 
 #include <bit>
+#include <utility>
 
 namespace trefoil::scheduler {
 namespace {
@@ -53,8 +54,10 @@ unsigned bounded_search::pick_status(unsigned thread) {
 
 void random_search::begin(std::uint64_t number) {
   random_.seed(number);
-  walks_ = one_in(2);
-  switch_odds_ = walks_ ? 2U << random_() % 6 : 1 + expected_steps_ / (1 + random_() % 6);
+  ++executions_;
+  style_ = static_cast<style>(random_() % 3);
+  switch_odds_ =
+      style_ != style::priorities ? 2U << random_() % 6 : 1 + expected_steps_ / (1 + random_() % 6);
   steps_to_halt_ = may_halt_ && one_in(4) ? 1 + random_() % expected_steps_ : 0;
   after_write_ = false;
   lowest_priority_ = 0;
@@ -67,13 +70,21 @@ bool random_search::end(std::uint64_t steps) {
   return true;
 }
 
-unsigned random_search::pick_thread(const turn& now) {
+std::uint64_t random_search::odds_against_switch(const turn& now) {
+  const std::uint64_t visits = ++visits_[now.site % visits_.size()];
+  if (style_ == style::by_site) return 3 + switch_odds_ * visits / executions_;
   // Races gather around writes, so a switch is likelier just before and after one.
   const bool writes = now.next == action::write || now.next == action::transaction;
-  const std::uint64_t odds = writes || after_write_ ? 1 + switch_odds_ / 2 : 2 * switch_odds_;
-  after_write_ = writes;
-  if (has(now.ready, now.current) && !one_in(odds)) return now.current;
-  if (walks_) return member(now.ready, 0, random_() % std::popcount(now.ready));
+  const bool near_write = std::exchange(after_write_, writes) || writes;
+  return near_write ? 1 + switch_odds_ / 2 : 2 * switch_odds_;
+}
+
+unsigned random_search::pick_thread(const turn& now) {
+  if (has(now.ready, now.current) && !one_in(odds_against_switch(now))) return now.current;
+  if (style_ != style::priorities) {
+    const thread_set others = now.ready & ~(1U << now.current);
+    return others == 0 ? now.current : member(others, 0, random_() % std::popcount(others));
+  }
   priority_[now.current] = --lowest_priority_;
   unsigned best = member(now.ready, 0, 0);
   for (unsigned thread = best; thread < max_threads; ++thread) {
@@ -88,7 +99,8 @@ unsigned random_search::pick_status(unsigned thread) {
 }
 
 bool random_search::halts(unsigned /*thread*/) {
-  return steps_to_halt_ != 0 && --steps_to_halt_ == 0;
+  if (steps_to_halt_ == 0) return false;
+  return --steps_to_halt_ == 0;
 }
 
 void halting_search::begin(std::uint64_t number) {
@@ -106,7 +118,10 @@ unsigned halting_search::pick_thread(const turn& now) {
 
 unsigned halting_search::pick_status(unsigned thread) {
   if (thread != 0) return random_search::pick_status(thread);
-  if (aborts_left_ == 0) return committed;
+  if (aborts_left_ == 0) {
+    aborts_left_ = aborts_;
+    return committed;
+  }
   --aborts_left_;
   return conflict_abort;
 }

@@ -48,10 +48,9 @@ class bounded_search : public search {
   std::array<choice, 1 << 15> path_{};
 };
 
-// The number of an execution seeds its schedule. Half are random walks. Half use priorities that
-// drop at a few steps, as in Burckhardt et al., "A Randomized Scheduler with Probabilistic
-// Guarantees of Finding Bugs". Each thread has its own rate of aborts, from none to all, so that
-// the paths meet. One execution in four may halt a thread.
+// The number of an execution seeds its schedule, which has one of three styles. Each thread has its
+// own rate of aborts, from none to all, so that the paths meet. One execution in four may halt a
+// thread.
 class random_search : public search {
  public:
   explicit random_search(bool may_halt) : may_halt_(may_halt) {}
@@ -63,14 +62,27 @@ class random_search : public search {
   bool halts(unsigned thread) override;
 
  private:
+  enum class style {
+    walk,  // switches to any thread, at any step
+    // Priorities that drop at a few steps, as in Burckhardt et al., "A Randomized Scheduler with
+    // Probabilistic Guarantees of Finding Bugs".
+    priorities,
+    // Each line of source gets about as many switches, so rare code, such as helping, gets its
+    // share.
+    by_site,
+  };
+
   bool one_in(std::uint64_t odds) { return random_() % odds == 0; }
+  std::uint64_t odds_against_switch(const turn& now);
 
   bool may_halt_;
   std::mt19937_64 random_;
   std::uint64_t expected_steps_ = 32;
   std::uint64_t switch_odds_ = 1;
   std::uint64_t steps_to_halt_ = 0;
-  bool walks_ = false;
+  style style_ = style::walk;
+  std::uint64_t executions_ = 0;
+  std::array<std::uint32_t, 4093> visits_{};  // of each site
   bool after_write_ = false;
   std::array<std::int64_t, max_threads + 1> priority_{};
   std::int64_t lowest_priority_ = 0;
@@ -78,8 +90,8 @@ class random_search : public search {
 };
 
 // Thread 0 runs alone and is halted before its first step, then before its second, and so on to its
-// last. Each time, the others run under `rounds` random schedules. The first `aborts` transactions
-// of thread 0 abort, which decides its path.
+// last. Each time, the others run under `rounds` random schedules. Thread 0 gets `aborts` aborts
+// before each transaction that runs, which decides its path.
 class halting_search : public random_search {
  public:
   halting_search(unsigned rounds, unsigned aborts)

@@ -1,0 +1,52 @@
+// Histories from real threads, for every map and policy. Where RTM commits, they cover it too.
+#include <gtest/gtest.h>
+
+#include <string>
+#include <tuple>
+
+#include "tests/history/maps.hpp"
+#include "tests/history/recorder.hpp"
+
+namespace trefoil::history {
+namespace {
+
+class real_threads : public testing::TestWithParam<std::tuple<map_kind, path_policy>> {};
+
+TEST_P(real_threads, leave_linearizable_histories) {
+  // Threads that happen to run one after another show nothing, so go on until enough have met.
+  constexpr std::size_t enough_overlaps = 200;
+  constexpr std::uint64_t least_rounds = 6;
+  constexpr std::uint64_t most_rounds = 5000;
+  const auto& [kind, policy] = GetParam();
+  const std::uint64_t first_seed = most_rounds * testing::UnitTest::GetInstance()->random_seed();
+  std::size_t overlaps = 0;
+  for (std::uint64_t round = 0; round < least_rounds || overlaps < enough_overlaps; ++round) {
+    ASSERT_LT(round, most_rounds) << "the threads hardly ever overlap";
+    const auto map = kind.make({.policy = policy});
+    const workload shape{.seed = first_seed + round,
+                         .threads = 4,
+                         .calls = 400,
+                         .keys = std::max(kind.node_keys, 2) * (round % 2 == 0 ? 3 : 12)};
+    const verdict result = run_on_threads(map->calls(), shape);
+    ASSERT_TRUE(result.linearizable) << "workload " << shape.seed << ": " << result.explanation;
+    overlaps += result.overlaps;
+  }
+}
+
+std::string name_of(const testing::TestParamInfo<real_threads::ParamType>& info) {
+  const auto& [kind, policy] = info.param;
+  return kind.name + ('_' + std::string(to_string(policy)));
+}
+
+std::vector<real_threads::ParamType> all_cases() {
+  std::vector<real_threads::ParamType> cases;
+  for (const map_kind& kind : all_maps()) {
+    for (const path_policy policy : kind.policies()) cases.emplace_back(kind, policy);
+  }
+  return cases;
+}
+
+INSTANTIATE_TEST_SUITE_P(, real_threads, testing::ValuesIn(all_cases()), name_of);
+
+}  // namespace
+}  // namespace trefoil::history
