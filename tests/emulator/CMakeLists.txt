@@ -16,3 +16,28 @@ target_link_libraries(trefoil_emulator
 trefoil_test(emulator_test SOURCES emulator_test.cpp LIBRARIES trefoil_emulator LABELS emulator)
 # The tests count on what their transactions compile to, whatever the build type.
 target_compile_options(emulator_test PRIVATE -mrtm -O1)
+
+add_library(emulated_maps STATIC maps.cpp workloads.cpp)
+trefoil_compile_settings(emulated_maps)
+target_link_libraries(emulated_maps PUBLIC trefoil::trefoil trefoil_history trefoil_emulator)
+
+trefoil_test(paths_test SOURCES paths_test.cpp LIBRARIES emulated_maps LABELS emulator)
+trefoil_test(hardware_test SOURCES hardware_test.cpp LIBRARIES emulated_maps LABELS emulator)
+
+# paths_test itself uses the best search variant that the processor has.
+foreach(variant IN ITEMS scalar avx2)
+  add_test(NAME paths_test_${variant} COMMAND paths_test
+    --gtest_filter=*agrees_with_std_map/btree_*:*key_sum/btree_integer*)
+  set_tests_properties(paths_test_${variant} PROPERTIES
+    ENVIRONMENT TREFOIL_ISA=${variant} LABELS emulator TIMEOUT 600)
+endforeach()
+
+add_executable(trefoil-transactions transactions.cpp)
+trefoil_compile_settings(trefoil-transactions)
+target_link_libraries(trefoil-transactions PRIVATE emulated_maps)
+add_test(NAME trefoil-transactions COMMAND trefoil-transactions btree_integer)
+set_tests_properties(trefoil-transactions PROPERTIES LABELS emulator TIMEOUT 600)
+
+# Only the maps and the emulator need optimising; the rest compiles faster without.
+set_source_files_properties(paths_test.cpp hardware_test.cpp transactions.cpp workloads.cpp
+  PROPERTIES COMPILE_OPTIONS -O0)

@@ -1,0 +1,58 @@
+#include "maps.hpp"
+
+#include <trefoil/trees/btree_map.hpp>
+
+#include <array>
+#include <cstdint>
+#include <string>
+
+namespace trefoil::emulator {
+namespace {
+
+template <class Map>
+class held_map final : public any_map {
+ public:
+  explicit held_map(const options& chosen) : map_(chosen) {}
+
+  history::subject& calls() override { return calls_; }
+  path_stats stats() const override { return map_.stats(); }
+
+ private:
+  Map map_;
+  history::map_subject<Map> calls_{map_};
+};
+
+template <class Map>
+constexpr map_kind join(std::string_view name, map_habits habits = {}) {
+  return {habits, name, [](const options& chosen) -> std::unique_ptr<any_map> {
+            return std::make_unique<held_map<Map>>(chosen);
+          }};
+}
+
+// A key that only its comparator can order.
+struct opaque_key {
+  explicit opaque_key(int from) : number(from) {}
+  explicit operator int() const { return number; }
+  auto operator<=>(const opaque_key&) const = default;
+
+  int number;
+};
+
+template <template <class...> class Map, class Key, class T = Key, class Reclaimer = debra>
+using tiny = Map<Key, T, std::less<Key>, map_traits<Reclaimer, 4, 4>>;
+
+using number = std::uint64_t;
+
+// One line for each map.
+constexpr std::array kinds{
+    join<btree_map<number, number>>("btree_integer", {.keys = 256, .edits_in_place = true}),
+    join<tiny<btree_map, double>>("btree_float_tiny", {.edits_in_place = true}),
+    join<tiny<btree_map, std::string>>("btree_string_tiny"),
+    join<tiny<btree_map, opaque_key, int>>("btree_opaque_tiny"),
+};
+
+}  // namespace
+
+std::span<const map_kind> map_kinds() { return kinds; }
+
+}  // namespace trefoil::emulator
