@@ -13,7 +13,7 @@ namespace trefoil {
 // The last template argument of a map. A tree ignores the sizes that it has no use for. The
 // defaults may be retuned.
 template <class Reclaimer = debra, unsigned LeafCapacity = 28, unsigned NodeDegree = 32,
-          unsigned AllowedViolations = 0>
+          unsigned AllowedViolations = 0, bool AmortizedRebalancing = false>
 struct map_traits {
   using reclaimer = Reclaimer;                             // debra or debra_plus
   static constexpr unsigned leaf_capacity = LeafCapacity;  // entries in a leaf: 4 to 32
@@ -21,6 +21,9 @@ struct map_traits {
 
   // A binary tree rebalances a path once it has more violations than this.
   static constexpr unsigned allowed_violations = AllowedViolations;
+
+  // A B-slack tree leaves a free slot in each node that it rebuilds, and so rebalances less often.
+  static constexpr bool amortized_rebalancing = AmortizedRebalancing;
 };
 
 struct tree_shape {

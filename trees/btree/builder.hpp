@@ -14,24 +14,29 @@ class builder {
   using inner = typename Tree::inner;
 
  public:
-  // The entries of up to two leaves, in order, coded with `skip`.
-  struct leaf_contents {
-    explicit leaf_contents(unsigned common_skip) noexcept : skip(common_skip) {}
+  // The entries of up to `Nodes` leaves, in order, coded with `skip`.
+  template <unsigned Nodes>
+  struct entries_of {
+    explicit entries_of(unsigned common_skip) noexcept : skip(common_skip) {}
 
     unsigned skip;
     unsigned count = 0;
-    item items[2 * layout::capacity];
+    item items[Nodes * layout::capacity];
   };
 
-  // The children of up to two nodes, and the separators between them, coded with `skip`.
-  struct inner_contents {
-    explicit inner_contents(unsigned common_skip) noexcept : skip(common_skip) {}
+  // The children of up to `Nodes` nodes, and the separators between them, coded with `skip`.
+  template <unsigned Nodes>
+  struct children_of {
+    explicit children_of(unsigned common_skip) noexcept : skip(common_skip) {}
 
     unsigned skip;
     unsigned count = 0;
-    word children[2 * layout::max_degree];
-    item separators[2 * layout::max_degree];  // each after the child with its index
+    word children[Nodes * layout::max_degree];
+    item separators[Nodes * layout::max_degree];  // each after the child with its index
   };
+
+  using leaf_contents = entries_of<2>;
+  using inner_contents = children_of<2>;
 
   // One or two nodes that cover a range together.
   struct siblings {
@@ -43,7 +48,8 @@ class builder {
   explicit builder(Maker& maker) noexcept : maker_(maker), tree_(maker.tree()) {}
 
   // Appends the `chosen` entries of `node`.
-  void gather(leaf_contents& into, const leaf& node, leaf_state state, slot_mask chosen) const {
+  template <unsigned Nodes>
+  void gather(entries_of<Nodes>& into, const leaf& node, leaf_state state, slot_mask chosen) const {
     slot_table order;
     const unsigned count = node.sort_slots(state, chosen, order);
     for (unsigned i = 0; i < count; ++i) {
@@ -53,7 +59,8 @@ class builder {
 
   // Appends the children from `first` up to `last`, as an LLX read them, and the separator on each
   // side of them that `node` has.
-  void gather(inner_contents& into, const inner& node, const word* children, unsigned first,
+  template <unsigned Nodes>
+  void gather(children_of<Nodes>& into, const inner& node, const word* children, unsigned first,
               unsigned last) const {
     for (unsigned i = first; i < last; ++i) {
       if (i == first && i > 0) separate(into, node.separator(i - 1), node.skip);
@@ -70,7 +77,8 @@ class builder {
   }
 
   // Sets the separator after the last child.
-  void separate(inner_contents& into, item separator, unsigned skip) const {
+  template <unsigned Nodes>
+  void separate(children_of<Nodes>& into, item separator, unsigned skip) const {
     into.separators[into.count - 1] = recode_separator(separator, skip, into.skip);
   }
 
@@ -86,7 +94,8 @@ class builder {
   }
 
   // A node with `degree` children of `from`, starting at `first`.
-  word make_inner(const inner_contents& from, unsigned first, unsigned degree,
+  template <unsigned Nodes>
+  word make_inner(const children_of<Nodes>& from, unsigned first, unsigned degree,
                   const key_range& range, bool tagged = false) {
     inner& node = maker_.template make_node<inner>(garbage::inner);
     node.degree = degree;

@@ -72,8 +72,37 @@ struct key_range {
   }
 };
 
-template <class Entries, class Traits>
-struct layout {
+template <class Tree>
+class rebalancer;
+
+// When the (a,b)-tree is out of balance. The B-slack tree is the same tree with other rules.
+template <class Traits>
+struct ab_balance {
+  template <class Tree>
+  using repairer = rebalancer<Tree>;
+
+  // A split: an entry, a separator, two leaves and their parent.
+  static constexpr unsigned most_fresh_objects = 5;
+
+  // The a of the (a,b)-tree. It is well below b / 2, so that a merge is not followed by a split.
+  static constexpr unsigned min_entries = std::max(2U, Traits::leaf_capacity / 4);
+  static constexpr unsigned min_degree = std::max(2U, Traits::node_degree / 4);
+
+  // A copy with fewer spare slots than this would soon be copied again, so it is split instead.
+  static constexpr unsigned fullest_copy = Traits::leaf_capacity - Traits::leaf_capacity / 14;
+
+  // The leaves at the edges may be nearly empty, which lets sorted input fill the others.
+  static bool underfull(unsigned edges, unsigned count) noexcept {
+    return edges == 0 ? count < min_entries : edges != both_edges && count == 0;
+  }
+
+  static bool erase_may_unbalance(unsigned edges, unsigned count_after) noexcept {
+    return underfull(edges, count_after);
+  }
+};
+
+template <class Entries, class Traits, class Balance = ab_balance<Traits>>
+struct layout : Balance {
   using entries_type = Entries;
   using coding = typename Entries::coding;
   using leaf = leaf_node<Traits::leaf_capacity>;
@@ -81,18 +110,6 @@ struct layout {
 
   static constexpr unsigned capacity = Traits::leaf_capacity;
   static constexpr unsigned max_degree = Traits::node_degree;
-
-  // The a of the (a,b)-tree. It is well below b / 2, so that a merge is not followed by a split.
-  static constexpr unsigned min_entries = std::max(2U, capacity / 4);
-  static constexpr unsigned min_degree = std::max(2U, max_degree / 4);
-
-  // A copy with fewer spare slots than this would soon be copied again, so it is split instead.
-  static constexpr unsigned fullest_copy = capacity - capacity / 14;
-
-  // The leaves at the edges may be nearly empty, which lets sorted input fill the others.
-  static bool underfull(unsigned edges, unsigned count) noexcept {
-    return edges == 0 ? count < min_entries : edges != both_edges && count == 0;
-  }
 
   static leaf& as_leaf(word child) noexcept { return *to_pointer<leaf>(child); }
   static inner& as_inner(word child) noexcept { return *to_pointer<inner>(child); }

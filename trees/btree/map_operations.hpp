@@ -10,12 +10,12 @@
 
 namespace trefoil::detail::btree {
 
-template <class Key, class T, class Compare, class Traits>
+template <class Key, class T, class Compare, class Traits, class Balance = ab_balance<Traits>>
 struct map_operations {
   using reclaimer = typename Traits::reclaimer;
   using entries = value_entries<Key, T, Compare, reclaimer>;
   using settings = entries;
-  using tree_type = tree<entries, Traits>;
+  using tree_type = tree<entries, Traits, Balance>;
   using layout = typename tree_type::layout;
   using position = typename tree_type::position;
   using entry = std::pair<Key, T>;

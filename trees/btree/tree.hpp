@@ -7,15 +7,14 @@
 
 namespace trefoil::detail::btree {
 
-template <class Entries, class Traits>
-class tree : public tree_base<tree<Entries, Traits>, typename Traits::reclaimer> {
+template <class Entries, class Traits, class Balance = ab_balance<Traits>>
+class tree : public tree_base<tree<Entries, Traits, Balance>, typename Traits::reclaimer> {
  public:
-  using layout = btree::layout<Entries, Traits>;
+  using layout = btree::layout<Entries, Traits, Balance>;
   using leaf = typename layout::leaf;
   using inner = typename layout::inner;
 
-  // A split: an entry, a separator, two leaves and their parent.
-  static constexpr unsigned most_fresh_objects = 5;
+  static constexpr unsigned most_fresh_objects = Balance::most_fresh_objects;
 
   // Where a search ended. All of it held at one moment during the search.
   struct position {

@@ -41,7 +41,7 @@ class updater {
       return chosen.what == decision::keep || apply(at, chosen, probe);
     });
     if (changed_ && unbalanced_) [[unlikely]]
-      rebalancer<Tree>(op_).repair_if_possible(probe);
+      repair_if_possible(op_, probe);
     return changed_;
   }
 
@@ -78,7 +78,7 @@ class updater {
   bool apply(const position& at, const decision& chosen, const Probe& probe) {
     const bool puts = chosen.what == decision::put;
     const leaf_state rest = at.state.without(at.place.match);
-    unbalanced_ = !puts && layout::underfull(at.node->edges, rest.count());
+    unbalanced_ = !puts && layout::erase_may_unbalance(at.node->edges, rest.count());
     if (at.state.has(leaf_state::claimed | leaf_state::sealed) ||
         (puts && at.state.used() == layout::capacity) || op_.tree().time.may_be_seen(*at.node)) {
       return rebuild(at, chosen, probe);
