@@ -53,16 +53,19 @@ bench_part(bench_workloads UNITY
   SOURCES key_file.cpp key_set.cpp operation_stream.cpp workload.cpp
   OPTIONS -O2)
 bench_part(bench_trial SOURCES trial.cpp OPTIONS -O2)
+file(GLOB suites CONFIGURE_DEPENDS suites/*.cpp)
 bench_part(bench_harness UNITY
-  SOURCES command_line.cpp comparison.cpp machine.cpp main.cpp plan.cpp registry.cpp
-    report_data.cpp report_table.cpp runner.cpp settings.cpp suites.cpp trial_process.cpp
+  SOURCES command_line.cpp comparison.cpp flags.cpp machine.cpp main.cpp metric.cpp output.cpp
+    plan.cpp registry.cpp report_data.cpp report_table.cpp runner.cpp settings.cpp suite.cpp
+    trial_process.cpp ${suites}
   OPTIONS -O0 -g0
   LIBRARIES benchmark::benchmark CLI11::CLI11 nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
-set_source_files_properties(command_line.cpp report_data.cpp PROPERTIES
+set_source_files_properties(flags.cpp report_data.cpp ${suites} PROPERTIES
   SKIP_UNITY_BUILD_INCLUSION ON)
 target_compile_definitions(bench_harness PRIVATE
   TREFOIL_BENCH_VERSION="${PROJECT_VERSION}"
   TREFOIL_BENCH_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}"
+  TREFOIL_BENCH_TREE_FLAGS="${TREFOIL_BENCH_TREE_FLAGS}"
   TREFOIL_BENCH_PEER_FLAGS="${TREFOIL_BENCH_PEER_FLAGS}")
 
 # The linker keeps the first copy of an inline function. So optimised parts come first, and

@@ -1,6 +1,7 @@
 // The options of trefoil-bench.
 #pragma once
 
+#include <trefoil/bench/output.hpp>
 #include <trefoil/bench/plan.hpp>
 
 namespace trefoil::bench {
@@ -8,11 +9,11 @@ namespace trefoil::bench {
 struct command {
   request asked;
   bool info = false;
-  std::string format = "table";  // of stdout; `trials` leaves it to Google Benchmark
-  std::vector<std::string> output_files;
+  bool show_trials = false;  // Google Benchmark prints to stdout, in its own format
+  output to;
 };
 
-// Also loads adapters and hands Google Benchmark its flags. Returns nothing after printing help.
-std::optional<command> parse_command_line(int argc, char** argv);
+// Also loads adapters and hands Google Benchmark its flags.
+command parse_command_line(int argc, char** argv);
 
 }  // namespace trefoil::bench

@@ -1,7 +1,7 @@
 // A table to be measured: contenders in rows, workloads in columns, all on the same keys.
 #pragma once
 
-#include <trefoil/bench/suites.hpp>
+#include <trefoil/bench/suite.hpp>
 
 namespace trefoil::bench {
 
@@ -23,6 +23,8 @@ struct comparison {
   std::vector<contender> contenders{};
   std::optional<std::size_t> baseline{};  // a row
   std::vector<std::string> shown{};
+  std::vector<mark> marks{};
+  std::string note{};
   std::vector<std::vector<cell>> cells{};  // by row, then column
 
   // Whether the contender is able to run the workload.

@@ -50,7 +50,7 @@ std::vector<int> listed_processors(const std::string& list, const std::vector<pr
       for (const processor& cpu : all)
         valid += fmt::format("{}{}", valid.empty() ? "" : ",", cpu.id);
       throw usage_error(fmt::format(
-          "cannot pin to '{}'; choose from compact, spread, none, or processors among {}", item,
+          "cannot pin to '{}'; choose from compact, scatter, none, or processors among {}", item,
           valid));
     }
     order.push_back(found->id);
@@ -105,7 +105,7 @@ std::vector<int> memory_nodes() {
 std::vector<int> pinning_order(const std::string& pinning) {
   std::vector<processor> all = processors();
   if (pinning == "none") return {};
-  if (pinning != "compact" && pinning != "spread") return listed_processors(pinning, all);
+  if (pinning != "compact" && pinning != "scatter") return listed_processors(pinning, all);
   const auto rank = [compact = pinning == "compact"](const processor& cpu) {
     return compact ? std::tuple(cpu.socket, cpu.sibling, cpu.core)
                    : std::tuple(cpu.sibling, cpu.core, cpu.socket);
@@ -150,6 +150,7 @@ facts machine_facts() {
       {"huge_pages", read_field("/sys/kernel/mm/transparent_hugepage/enabled")},
       {"compiler", TREFOIL_BENCH_COMPILER},
       {"trefoil", TREFOIL_BENCH_VERSION},
+      {"tree_flags", TREFOIL_BENCH_TREE_FLAGS},
       {"peer_flags", TREFOIL_BENCH_PEER_FLAGS},
   };
 }

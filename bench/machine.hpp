@@ -19,7 +19,7 @@ std::vector<processor> processors();
 std::vector<int> memory_nodes();
 
 // The processors that threads 0, 1, ... take in turn; empty for no pinning. `pinning` is compact,
-// spread, none, or processor numbers with commas.
+// scatter, none, or processor numbers with commas.
 std::vector<int> pinning_order(const std::string& pinning);
 void pin_this_thread(int processor);
 

@@ -11,9 +11,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cerrno>
 #include <cstdio>
-#include <cstring>
 #include <utility>
 
 namespace trefoil::bench {
@@ -25,9 +23,11 @@ constexpr const char* how_to_enable_rtm =
     "its host to pass RTM through.\n";
 
 constexpr const char* not_a_policy_comparison =
-    "Without RTM every policy runs its software path, so this is not a comparison of RTM "
+    "\nWithout RTM every policy runs its software path, so this is not a comparison of RTM "
     "policies.\n"
-    "docs/testing.md shows how to get the emulator's counts of instructions and cache lines.\n";
+    "Two things come close, and neither measures speed on hardware:\n"
+    "  trefoil-transactions   emulated: instructions and cache lines per transaction\n"
+    "  trefoil-bench model    modelled: the policies on up to eight sockets\n";
 
 void print_list(const char* title, const std::vector<std::string>& names) {
   std::string line = fmt::format("\n{}:", title);
@@ -49,42 +49,31 @@ void print_info(const request& asked) {
     }
   }
   if (!asked.overrides.keys.empty()) return;
-  for (const auto& [name, fact] : machine_facts()) fmt::print("{:12}{}\n", name, fact);
+  fmt::print("{}", as_table(machine_facts()));
   if (!htm_status().usable) fmt::print("\n{}", how_to_enable_rtm);
   fmt::print("\nMaps:\n");
   for (const map_entry& map : registered_maps()) {
-    fmt::print("  {:22}{}\n", printable(map.info.name), printable(map.info.description));
+    fmt::print("  {:26}{}{}\n", printable(map.info.name), printable(map.info.description),
+               map.info.software_only ? "; no transactional path" : "");
   }
   std::vector<std::string> workloads;
   for (const workload& work : named_workloads()) workloads.push_back(work.name);
   print_list("Workloads", workloads);
   print_list("Policies", names_of(policies()));
   print_list("Placements", names_of(placements()));
-  print_list("Metrics", metric_names());
+  words metrics;
+  for (const metric& each : registered_metrics()) metrics.push_back(each.name);
+  print_list("Metrics", metrics);
 }
 
-facts context_of(const request& asked) {
-  facts context = machine_facts();
-  context.emplace_back("seed", std::to_string(asked.seed));
-  return context;
-}
-
-void print_preamble(std::FILE* stream, const request& asked) {
-  for (const auto& [name, fact] : context_of(asked)) fmt::print(stream, "{:12}{}\n", name, fact);
-  const dimensions& run = asked.overrides;
-  const bool compares_policies = run.policies.size() > 1 || run.attempts.size() > 1 ||
-                                 std::ranges::any_of(asked.suites, &suite::compares_policies);
-  if (compares_policies && !htm_status().usable)
-    fmt::print(stream, "\n{}", not_a_policy_comparison);
-  std::fflush(stream);
-}
-
-void write_file(const std::string& path, const char* mode, const std::string& text) {
-  std::FILE* file = std::fopen(path.c_str(), mode);
-  const bool written = file != nullptr && std::fputs(text.c_str(), file) >= 0;
-  if (file == nullptr || std::fclose(file) != 0 || !written) {
-    throw usage_error(fmt::format("cannot write {}: {}", path, std::strerror(errno)));
-  }
+// Whether the user or a suite chose how transactions are to be tried.
+bool chooses_policies(const comparison& table) {
+  return std::ranges::any_of(table.contenders, [](const contender& who) {
+    const options usual;
+    return who.settings.policy != usual.policy ||
+           who.settings.fast_attempts != usual.fast_attempts ||
+           who.settings.middle_attempts != usual.middle_attempts;
+  });
 }
 
 // Returns whether there were any.
@@ -107,28 +96,51 @@ bool print_failures(const std::vector<comparison>& tables) {
 
 int run(const command& given) {
   std::vector<comparison> tables = plan(given.asked);
-  for (const std::string& path : given.output_files) write_file(path, "a", "");
-  const facts context = context_of(given.asked);
+  facts context = machine_facts();
+  context.emplace_back("seed", std::to_string(given.asked.seed));
   benchmark::AddCustomContext("format_version", std::to_string(format_version));
   for (const auto& [name, fact] : context) benchmark::AddCustomContext(name, fact);
-  print_preamble(given.format == "table" ? stdout : stderr, given.asked);
+  const bool misleading = !htm_status().usable && std::ranges::any_of(tables, chooses_policies);
+  std::FILE* preamble = given.to.is_table() && !given.show_trials ? stdout : stderr;
+  fmt::print(preamble, "{}{}", as_table(context), misleading ? not_a_policy_comparison : "");
+  std::fflush(preamble);
 
-  run_trials(tables, given.format == "trials");
+  run_trials(tables, given.show_trials);
 
-  const auto data = [&](bool json) {
-    return json ? as_json(tables, context, !interrupted()) : as_csv(tables, context);
+  const auto render = [&](const std::string& format) {
+    if (format == "table") return as_table(tables);
+    return format == "csv" ? as_csv(tables, context) : as_json(tables, context, !interrupted());
   };
-  if (given.format == "table") fmt::print("{}", as_table(tables));
-  if (given.format == "json" || given.format == "csv")
-    fmt::print("{}", data(given.format == "json"));
-  if (std::fflush(stdout) != 0) throw std::runtime_error("cannot write to standard output");
-  for (const std::string& path : given.output_files) {
-    write_file(path, "w", data(path.ends_with(".json")));
-  }
+  given.to.write(render, !given.show_trials);
   const bool failed = print_failures(tables);
   if (!interrupted()) return failed ? 1 : 0;
   fmt::print(stderr, "trefoil-bench: interrupted; the results are those of the finished trials\n");
   return 130;
+}
+
+void run(const subcommand& chosen, const words& arguments) {
+  flag_parser flags("trefoil-bench " + chosen.name, chosen.description, arguments);
+  output to;
+  to.declare(flags);
+  const std::vector<sheet> sheets = chosen.run(flags);
+  facts context = machine_facts();
+  context.emplace_back("figures", chosen.figures == origin::measured ? "measured" : "modelled");
+  to.write([&](const std::string& format) {
+    if (format == "table") return as_table(context) + as_table(sheets, chosen.figures);
+    return format == "csv" ? as_csv(sheets, context) : as_json(sheets, context);
+  });
+}
+
+int dispatch(int argc, char** argv) {
+  for (const subcommand& each : registered_subcommands()) {
+    if (argc < 2 || each.name != argv[1]) continue;
+    run(each, words(argv + 2, argv + argc));
+    return 0;
+  }
+  const command given = parse_command_line(argc, argv);
+  if (!given.info) return run(given);
+  print_info(given.asked);
+  return 0;
 }
 
 }  // namespace
@@ -137,9 +149,9 @@ int run(const command& given) {
 int main(int argc, char** argv) {
   using namespace trefoil::bench;
   try {
-    const std::optional<command> given = parse_command_line(argc, argv);
-    if (given && given->info) print_info(given->asked);
-    return given && !given->info ? run(*given) : 0;
+    return dispatch(argc, argv);
+  } catch (const help_printed&) {
+    return 0;
   } catch (const std::exception& error) {
     fmt::print(stderr, "trefoil-bench: {}\n", printable(error.what()));
     return dynamic_cast<const usage_error*>(&error) != nullptr ? 2 : 1;

@@ -122,10 +122,10 @@ void operation_stream::draw_key_numbers() {
   }
 }
 
-// The scanning thread squares a uniform number: many short scans, and a few of thrice the mean.
+// Skewed lengths are squares of uniform numbers.
 void operation_stream::draw_scan_lengths() {
   const std::uint64_t mean = std::uint64_t{source_.work.scan_length} * source_.work.spacing();
-  if (!only_scans_) return limits_.fill(mean);
+  if (!source_.work.skewed_scans) return limits_.fill(mean);
   for (std::uint64_t& limit : limits_) {
     const auto uniform = static_cast<std::uint32_t>(random_());
     limit = scale(uniform, scale(uniform, 3 * mean)) + 1;

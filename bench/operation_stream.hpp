@@ -40,6 +40,8 @@ class operation_stream {
   // The next operations of a mix or a queue.
   batch next();
 
+  bool only_scans() const { return only_scans_; }
+
  private:
   batch next_of_queue();
   void draw_key_numbers();

@@ -22,12 +22,14 @@ std::vector<T> first_given(const std::vector<T>& user, const std::vector<T>& sui
 }
 
 dimensions merge(const dimensions& user, const dimensions& suite) {
-  std::vector<std::string> listed;
+  words every;
+  words listed;
   for (const map_entry& map : registered_maps()) {
+    if (!map.info.leaks) every.emplace_back(map.info.name);
     if (map.info.listed) listed.emplace_back(map.info.name);
   }
   return {.workloads = first_given(user.workloads, suite.workloads),
-          .maps = first_given(user.maps, suite.maps, listed),
+          .maps = user.maps == words{"all"} ? every : first_given(user.maps, suite.maps, listed),
           .sizes = first_given(user.sizes, suite.sizes, {usual_size}),
           .keys = first_given(user.keys, suite.keys, {"integers"}),
           .threads = first_given(user.threads, suite.threads, {2}),
@@ -102,9 +104,13 @@ std::vector<std::pair<std::string, options>> settings_of(const dimensions& run) 
   return all;
 }
 
-std::vector<contender> contenders_of(const map_entry& map, const dimensions& run,
+std::vector<contender> contenders_of(const map_entry& map, dimensions run,
                                      const std::vector<conditions>& variants) {
   auto settings = settings_of(run);
+  if (map.info.software_only) {
+    run.policies = run.attempts = {""};
+    settings = settings_of(run);
+  }
   if ((map.abilities & takes_options) == 0) settings = {{}};
   std::vector<contender> rows;
   for (const auto& [words, setting] : settings) {
@@ -166,6 +172,11 @@ class planner {
   void add(const experiment& next, const dimensions& run, const arena& where) {
     comparison table{next.name, where, *run.pinning, *run.rounds, run.workloads};
     table.shown = first_given(asked_.shown, next.shown);
+    for (const std::string& name : table.shown) find_metric(name);
+    for (const mark& target : next.marks) {
+      if (target.size == where.size && where.keys->endless()) table.marks.push_back(target);
+    }
+    table.note = next.note;
     for (const map_entry* map : maps_of(run, next.baseline, asked_.reclaimers)) {
       enter(table, contenders_of(*map, run, next.variants), next.baseline);
     }
@@ -192,7 +203,7 @@ class planner {
 std::vector<comparison> plan(const request& asked) {
   planner result(asked);
   for (const suite* chosen : asked.suites) {
-    for (const experiment& next : chosen->experiments) result.add(next);
+    for (const experiment& next : chosen->make()) result.add(next);
   }
   return std::move(result.tables);
 }

@@ -16,7 +16,29 @@ std::list<map_entry>& entries() {
 
 std::string_view name_of(const map_entry& entry) { return entry.info.name; }
 
+template <class Named>
+std::vector<Named>& all_of() {
+  static std::vector<Named> all;
+  return all;
+}
+
+template <class Named>
+void add_by_name(const Named& added) {
+  std::vector<Named>& all = all_of<Named>();
+  all.insert(std::ranges::upper_bound(all, added.name, {}, &Named::name), added);
+}
+
 }  // namespace
+
+suite_registration::suite_registration(const char* name, const char* description,
+                                       experiments (*make)(), const char* group) {
+  add_by_name(suite{name, description, make, group});
+}
+
+subcommand_registration::subcommand_registration(const subcommand& added) { add_by_name(added); }
+
+const std::vector<suite>& registered_suites() { return all_of<suite>(); }
+const std::vector<subcommand>& registered_subcommands() { return all_of<subcommand>(); }
 
 void register_map(const map_entry& entry) {
   const auto rank = [](const map_entry& map) {

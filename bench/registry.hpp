@@ -1,7 +1,9 @@
-// The maps that adapters have registered.
+// The maps, suites, metrics and subcommands that files have registered.
 #pragma once
 
-#include <trefoil/bench/subject.hpp>
+#include <trefoil/bench/metric.hpp>
+#include <trefoil/bench/subcommand.hpp>
+#include <trefoil/bench/suite.hpp>
 
 #include <list>
 #include <string_view>
@@ -12,6 +14,14 @@ namespace trefoil::bench {
 const std::list<map_entry>& registered_maps();
 
 const map_entry& find_map(std::string_view name);
+
+// These two are in order of name.
+const std::vector<suite>& registered_suites();
+const std::vector<subcommand>& registered_subcommands();
+
+// The harness's own come first.
+const std::vector<metric>& registered_metrics();
+const metric& find_metric(std::string_view name);
 
 // Loads a shared library of adapters.
 void load_adapters(const std::string& path);

@@ -1,3 +1,4 @@
+#include <trefoil/bench/registry.hpp>
 #include <trefoil/bench/report.hpp>
 #include <trefoil/bench/settings.hpp>
 
@@ -25,6 +26,7 @@ json describe(const comparison& table, std::size_t row, std::size_t column) {
           {"map", who.map->info.name},
           {"threads", who.threads},
           {"pinning", table.pinning},
+          {"transactional", setting(!who.map->info.software_only)},
           {"policy", setting(to_string(who.settings.policy))},
           {"placement", setting(name_of_placement(who.settings.placement))},
           {"fast_attempts", budget(who.settings.fast_attempts)},
@@ -58,42 +60,94 @@ std::string csv_field(const json& field) {
   return quoted + '"';
 }
 
+// Adds a line, and before the first one the header.
+void append_line(std::string& text, json fields, const facts& context) {
+  fields["format_version"] = format_version;
+  for (const auto& [name, fact] : context) fields[name] = fact;
+  std::string header;
+  std::string line;
+  for (const auto& field : fields.items()) {
+    header += field.key() + ',';
+    line += csv_field(field.value()) + ',';
+  }
+  header.back() = line.back() = '\n';
+  text += text.empty() ? header + line : line;
+}
+
+json empty_report(const facts& context, bool complete) {
+  json report{{"format_version", format_version},
+              {"complete", complete},
+              {"rtm_usable", htm_status().usable},
+              {"context", json::object()}};
+  for (const auto& [name, fact] : context) report["context"][name] = fact;
+  return report;
+}
+
+std::string text_of(const json& report) {
+  return report.dump(1, ' ', false, json::error_handler_t::replace) + '\n';
+}
+
+json json_of(const std::variant<std::string, figure>& field) {
+  const figure* number = std::get_if<figure>(&field);
+  return number != nullptr ? json(number->number) : json(std::get<std::string>(field));
+}
+
 }  // namespace
 
 std::string as_csv(const std::vector<comparison>& tables, const facts& context) {
   std::string text;
   for_each_result(tables, [&](json fields, const metrics& summary, const auto& rounds) {
     fields["rounds"] = rounds.size();
-    for (const std::string& name : metric_names()) {
-      fields[name] = summary.contains(name) ? json(summary.at(name)) : json();
+    for (const metric& each : registered_metrics()) {
+      fields[each.name] = summary.contains(each.name) ? json(summary.at(each.name)) : json();
     }
-    fields["format_version"] = format_version;
-    for (const auto& [name, fact] : context) fields[name] = fact;
-    std::string header;
-    std::string line;
-    for (const auto& field : fields.items()) {
-      header += field.key() + ',';
-      line += csv_field(field.value()) + ',';
-    }
-    header.back() = line.back() = '\n';
-    text += text.empty() ? header + line : line;
+    append_line(text, std::move(fields), context);
   });
   return text;
 }
 
 std::string as_json(const std::vector<comparison>& tables, const facts& context, bool complete) {
-  json report{{"format_version", format_version},
-              {"complete", complete},
-              {"rtm_usable", htm_status().usable},
-              {"context", json::object()},
-              {"results", json::array()}};
-  for (const auto& [name, fact] : context) report["context"][name] = fact;
+  json report = empty_report(context, complete);
+  report["results"] = json::array();
   for_each_result(tables, [&](json result, const metrics& summary, const auto& rounds) {
     result["summary"] = summary;
     result["rounds"] = rounds;
     report["results"].push_back(std::move(result));
   });
-  return report.dump(1, ' ', false, json::error_handler_t::replace) + '\n';
+  return text_of(report);
+}
+
+// Sheets differ in their columns, so each field gets a line.
+std::string as_csv(const std::vector<sheet>& sheets, const facts& context) {
+  std::string text;
+  for (const sheet& page : sheets) {
+    for (std::size_t row = 0; row < page.rows.size(); ++row) {
+      for (std::size_t column = 0; column < page.rows[row].size(); ++column) {
+        append_line(text,
+                    {{"sheet", page.title},
+                     {"row", row + 1},
+                     {"heading", page.headings.at(column)},
+                     {"value", json_of(page.rows[row][column])}},
+                    context);
+      }
+    }
+  }
+  return text;
+}
+
+std::string as_json(const std::vector<sheet>& sheets, const facts& context) {
+  json report = empty_report(context, true);
+  report["sheets"] = json::array();
+  for (const sheet& page : sheets) {
+    json rows = json::array();
+    for (const auto& row : page.rows) {
+      json& fields = rows.emplace_back(json::array());
+      for (const auto& field : row) fields.push_back(json_of(field));
+    }
+    report["sheets"].push_back(
+        {{"title", page.title}, {"headings", page.headings}, {"rows", rows}, {"note", page.note}});
+  }
+  return text_of(report);
 }
 
 }  // namespace trefoil::bench

@@ -1,58 +1,14 @@
+#include <trefoil/bench/registry.hpp>
 #include <trefoil/bench/report.hpp>
 #include <trefoil/bench/usage.hpp>
 
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
+#include <sstream>
 
 namespace trefoil::bench {
 namespace {
-
-struct metric_style {
-  const char* name;
-  const char* heading;
-  int decimals = 0;
-  double unit = 1;
-};
-
-constexpr auto styles = std::to_array<metric_style>({
-    {"throughput", "million ops/s", 2, 1e6},
-    {"ratio", "ratio", 2},
-    {"spread_percent", "spread %"},
-    {"ns_per_operation", "ns/op per thread"},
-    {"seconds", "seconds", 2},
-    {"p50_ns", "p50 ns"},
-    {"p99_ns", "p99 ns"},
-    {"p999_ns", "p99.9 ns"},
-    {"entries", "entries"},
-    {"bytes_per_entry", "bytes/entry", 1},
-    {"bytes_per_map", "bytes/map"},
-    {"memory_ratio", "memory ratio", 2},
-    {"peak_to_filled", "peak/filled memory", 2},
-    {"peak_growth_mb", "peak growth MB", 1},
-    {"growth_mb_q1", "+MB at 25%", 1},
-    {"growth_mb_q2", "+MB at 50%", 1},
-    {"growth_mb_q3", "+MB at 75%", 1},
-    {"growth_mb_q4", "+MB at end", 1},
-    {"height", "height"},
-    {"leaf_fill_percent", "leaf fill %", 1},
-    {"fast_percent", "fast path %", 1},
-    {"middle_percent", "middle path %", 1},
-    {"fallback_percent", "fallback %", 1},
-    {"fast_commits", "fast commits"},
-    {"middle_commits", "middle commits"},
-    {"fallback_commits", "fallback commits"},
-    {"rebalancing_steps", "rebalancing steps"},
-    {"conflict_aborts", "conflict aborts"},
-    {"capacity_aborts", "capacity aborts"},
-    {"explicit_aborts", "explicit aborts"},
-    {"other_aborts", "other aborts"},
-});
-
-const metric_style& style_of(const std::string& metric) {
-  return choose("metric", metric, styles, [](const metric_style& style) { return style.name; });
-}
 
 using grid = std::vector<std::vector<std::string>>;
 
@@ -78,17 +34,24 @@ std::string align(const grid& lines) {
   return text;
 }
 
+std::string footnote(const std::string& note) {
+  std::string text;
+  std::istringstream lines(note);
+  for (std::string line; std::getline(lines, line);) text += "  " + line + "\n";
+  return text.empty() ? text : "\n" + text;
+}
+
 std::string with_commas(std::uint64_t number) {
   return number < 1000 ? std::to_string(number)
                        : fmt::format("{},{:03}", with_commas(number / 1000), number % 1000);
 }
 
-std::string figure(const comparison& table, std::size_t row, std::size_t column,
-                   const std::string& metric) {
+std::string cell_text(const comparison& table, std::size_t row, std::size_t column,
+                      const std::string& metric) {
   if (!table.cells[row][column].error.empty()) return "failed";
   const metrics summary = table.summary(row, column);
   if (!summary.contains(metric)) return "-";
-  const metric_style& style = style_of(metric);
+  const auto& style = find_metric(metric);
   std::string text = fmt::format("{:.{}f}", summary.at(metric) / style.unit, style.decimals);
   if (metric == "throughput" && summary.contains("spread_percent")) {
     text += fmt::format(" ±{:2.0f}%", summary.at("spread_percent"));
@@ -97,9 +60,7 @@ std::string figure(const comparison& table, std::size_t row, std::size_t column,
 }
 
 void append_marks(grid& lines, const comparison& table) {
-  if (table.name != "speed" || !table.where.keys->endless()) return;
-  for (const mark& target : speed_marks()) {
-    if (target.size != table.where.size) continue;
+  for (const mark& target : table.marks) {
     auto& line = lines.emplace_back(std::vector<std::string>{"(" + target.name + ")", "2"});
     for (const workload& work : table.workloads) {
       const auto found = target.by_workload.find(work.name);
@@ -121,9 +82,10 @@ grid block(const comparison& table, const std::string& corner,
   for (const table_column& column : columns) lines[0].push_back(column.heading);
   for (std::size_t row = 0; row < table.contenders.size(); ++row) {
     const contender& who = table.contenders[row];
-    auto& line = lines.emplace_back(std::vector{printable(who.label), std::to_string(who.threads)});
+    const std::string label = printable(who.label) + (who.map->info.software_only ? " †" : "");
+    auto& line = lines.emplace_back(std::vector{label, std::to_string(who.threads)});
     for (const table_column& column : columns) {
-      line.push_back(figure(table, row, column.workload, column.metric));
+      line.push_back(cell_text(table, row, column.workload, column.metric));
     }
   }
   return lines;
@@ -132,10 +94,11 @@ grid block(const comparison& table, const std::string& corner,
 // A block for each metric with workloads across, or for each workload with metrics across.
 std::string blocks(const comparison& table) {
   std::string text;
-  if (table.workloads.size() == 1 && table.name != "speed") {
+  if (table.workloads.size() == 1 && table.marks.empty()) {
     std::vector<table_column> columns;
     columns.reserve(table.shown.size());
-    for (const auto& metric : table.shown) columns.push_back({style_of(metric).heading, 0, metric});
+    for (const auto& metric : table.shown)
+      columns.push_back({find_metric(metric).heading, 0, metric});
     return align(block(table, table.workloads[0].name, columns));
   }
   for (const std::string& metric : table.shown) {
@@ -144,7 +107,7 @@ std::string blocks(const comparison& table) {
     for (const workload& work : table.workloads) {
       columns.push_back({work.name, columns.size(), metric});
     }
-    grid lines = block(table, style_of(metric).heading, columns);
+    grid lines = block(table, find_metric(metric).heading, columns);
     if (metric == "ratio") append_marks(lines, table);
     text += align(lines);
   }
@@ -153,11 +116,10 @@ std::string blocks(const comparison& table) {
 
 }  // namespace
 
-std::vector<std::string> metric_names() {
-  std::vector<std::string> names;
-  names.reserve(styles.size());
-  for (const metric_style& style : styles) names.emplace_back(style.name);
-  return names;
+std::string as_table(const facts& context) {
+  std::string text;
+  for (const auto& [name, fact] : context) text += fmt::format("{:12}{}\n", name, fact);
+  return text;
 }
 
 std::string as_table(const std::vector<comparison>& tables) {
@@ -177,6 +139,30 @@ std::string as_table(const std::vector<comparison>& tables) {
                           unit.threads == 1 ? "" : "s");
     }
     text += "\n" + blocks(table);
+    const auto software_only = [](const contender& who) { return who.map->info.software_only; };
+    if (std::ranges::any_of(table.contenders, software_only)) {
+      text += footnote("† has no transactional path: it runs its own protocol under every policy.");
+    }
+    text += footnote(table.note);
+  }
+  return text;
+}
+
+std::string as_table(const std::vector<sheet>& sheets, origin figures) {
+  std::string text;
+  for (const sheet& page : sheets) {
+    grid lines{page.headings};
+    for (const auto& row : page.rows) {
+      auto& line = lines.emplace_back();
+      for (const auto& field : row) {
+        const figure* number = std::get_if<figure>(&field);
+        line.push_back(number != nullptr ? fmt::format("{:.{}f}", number->number, number->decimals)
+                                         : printable(std::get<std::string>(field)));
+      }
+      line.resize(page.headings.size());
+    }
+    text += fmt::format("\n{}{}\n{}{}", figures == origin::modelled ? "Modelled: " : "", page.title,
+                        align(lines), footnote(page.note));
   }
   return text;
 }

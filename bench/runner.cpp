@@ -1,3 +1,4 @@
+#include <trefoil/bench/registry.hpp>
 #include <trefoil/bench/runner.hpp>
 #include <trefoil/bench/trial_process.hpp>
 #include <trefoil/bench/usage.hpp>
@@ -107,12 +108,22 @@ class process_pool {
   std::map<std::tuple<unsigned, unsigned, bool>, std::unique_ptr<trial_process>> filled_;
 };
 
+metrics with_quotients(metrics result) {
+  for (const metric& each : registered_metrics()) {
+    if (!result.contains(each.numerator) || !result.contains(each.denominator)) continue;
+    if (const double divisor = result[each.denominator]; divisor != 0) {
+      result[each.name] = result[each.numerator] / divisor;
+    }
+  }
+  return result;
+}
+
 void measure(benchmark::State& state, const trial& next, process_pool& processes) {
   cell& record = next.table->cells[next.row][next.column];
   try {
     if (interrupted()) throw std::runtime_error("interrupted");
     if (!record.error.empty()) throw std::runtime_error(record.error);
-    record.rounds.push_back(processes.run(next));
+    record.rounds.push_back(with_quotients(processes.run(next)));
   } catch (const std::exception& error) {
     if (!interrupted()) record.error = error.what();
     state.SkipWithError(error.what());

@@ -96,8 +96,9 @@ struct map_info {
   const char* name;
   const char* description;
   bool one_thread_only = false;
-  bool listed = true;  // joins the suites that compare all maps
-  bool leaks = false;  // so each trial gets a new map
+  bool listed = true;          // joins the suites that name no maps, such as the speed table
+  bool software_only = false;  // one of Trefoil's that has no transactional path
+  bool leaks = false;          // so each trial gets a new map
 };
 
 struct map_entry {

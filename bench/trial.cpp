@@ -39,33 +39,50 @@ metrics rate(double operations, double elapsed, unsigned threads) {
           {"seconds", elapsed}};
 }
 
-enum class phase { batches, one_by_one, over };
+enum class phase { warm_up, timed, one_by_one, over };
 
 // One thread of a timed trial.
 struct alignas(128) worker {
-  static constexpr std::size_t latency_samples = 1 << 16;
+  static constexpr std::size_t most_samples = 1 << 16;
 
+  // Reading the clock costs little beside a scanning thread's scans, so it times them all.
   void run(subject& map, operation_stream stream, const std::atomic<phase>& current) {
-    std::uint64_t count = 0;
-    while (current.load(std::memory_order_relaxed) == phase::batches) {
+    const bool only_scans = stream.only_scans();
+    const auto now = [&current] { return current.load(std::memory_order_relaxed); };
+    while (now() < (only_scans ? phase::timed : phase::one_by_one)) {
       const batch next = stream.next();
-      seen += map.execute(next);
-      completed.store(count += next.size, std::memory_order_relaxed);
+      count(map.execute(only_scans ? next.part(0, 1) : next), only_scans ? 1 : next.size);
     }
     do {
       const batch next = stream.next();
-      for (std::size_t i = 0; i < next.size; ++i) {
+      for (std::size_t i = 0; i < next.size && (i == 0 || now() != phase::over); ++i) {
         const auto start = timer::now();
-        seen += map.execute(next.part(i, 1));
-        const std::chrono::duration<float, std::nano> latency = timer::now() - start;
-        if (latencies.size() < latency_samples) latencies.push_back(latency.count());
+        const tally result = map.execute(next.part(i, 1));
+        sample(next.actions[i],
+               std::chrono::duration<float, std::nano>(timer::now() - start).count());
+        count(result, 1);
       }
-    } while (current.load(std::memory_order_relaxed) == phase::one_by_one);
+    } while (now() != phase::over);
+  }
+
+  void count(const tally& result, std::uint64_t operations) {
+    seen += result;
+    completed.store(completed.load(std::memory_order_relaxed) + operations,
+                    std::memory_order_relaxed);
+  }
+
+  void sample(action what, float nanoseconds) {
+    if (latencies.size() < most_samples) latencies.push_back(nanoseconds);
+    if (what != action::scan) return;
+    if (scan_latencies.size() < most_samples) scan_latencies.push_back(nanoseconds);
+    worst_scan = std::max(worst_scan, nanoseconds);
   }
 
   std::atomic<std::uint64_t> completed = 0;
   tally seen;
   std::vector<float> latencies;
+  std::vector<float> scan_latencies;
+  float worst_scan = 0;
 };
 
 double completed_by(const std::vector<worker>& workers) {
@@ -74,16 +91,30 @@ double completed_by(const std::vector<worker>& workers) {
   return static_cast<double>(total);
 }
 
+float percentile(std::vector<float>& samples, std::size_t per_mille) {
+  const auto place =
+      samples.begin() + static_cast<std::ptrdiff_t>(samples.size() * per_mille / 1000);
+  std::nth_element(samples.begin(), place, samples.end());
+  return *place;
+}
+
 metrics latency_percentiles(const std::vector<worker>& workers) {
   std::vector<float> all;
-  for (const worker& one : workers)
+  std::vector<float> scans;
+  float worst_scan = 0;
+  for (const worker& one : workers) {
     all.insert(all.end(), one.latencies.begin(), one.latencies.end());
-  const auto at = [&all](std::size_t per_mille) {
-    const auto place = all.begin() + static_cast<std::ptrdiff_t>(all.size() * per_mille / 1000);
-    std::nth_element(all.begin(), place, all.end());
-    return *place;
-  };
-  return {{"p50_ns", at(500)}, {"p99_ns", at(990)}, {"p999_ns", at(999)}};
+    scans.insert(scans.end(), one.scan_latencies.begin(), one.scan_latencies.end());
+    worst_scan = std::max(worst_scan, one.worst_scan);
+  }
+  metrics result{{"p50_ns", percentile(all, 500)},
+                 {"p99_ns", percentile(all, 990)},
+                 {"p999_ns", percentile(all, 999)}};
+  if (scans.empty()) return result;
+  result["scan_p50_ns"] = percentile(scans, 500);
+  result["scan_p99_ns"] = percentile(scans, 990);
+  result["scan_max_ns"] = worst_scan;
+  return result;
 }
 
 // The events of a trial. Commits on each path also become percentages.
@@ -92,6 +123,7 @@ metrics events_between(const metrics& before, metrics after) {
   if (!after.contains("fallback_commits")) return after;
   const double commits =
       after["fast_commits"] + after["middle_commits"] + after["fallback_commits"];
+  after["commits"] = commits;
   if (commits == 0) return after;
   for (const std::string path : {"fast", "middle", "fallback"}) {
     after[path + "_percent"] = 100 * after[path + "_commits"] / commits;
@@ -220,7 +252,7 @@ metrics fixture::run_for_a_time(stream_source& source, unsigned round) {
   const auto snapshot = who_.during.snapshot_held ? map_->hold_snapshot() : nullptr;
   const metrics events_before = map_->events();
   std::vector<worker> workers(who_.threads);
-  alignas(128) std::atomic<phase> current = phase::batches;
+  alignas(128) std::atomic<phase> current = phase::warm_up;
   metrics result;
   double peak = 0;
   {
@@ -230,7 +262,9 @@ metrics fixture::run_for_a_time(stream_source& source, unsigned round) {
     });
     std::this_thread::sleep_for(margin(where_.seconds));
     const auto start = timer::now();
+    current = phase::timed;
     const double completed_before = completed_by(workers);
+    const std::uint64_t scans_before = workers.back().completed;
     const int steps = quarters * (1 + static_cast<int>(where_.seconds * 5));
     double completed = 0;
     for (int step = 1; step <= steps || completed == 0; ++step) {
@@ -242,6 +276,10 @@ metrics fixture::run_for_a_time(stream_source& source, unsigned round) {
       completed = completed_by(workers) - completed_before;
     }
     result.merge(rate(completed, seconds_since(start), who_.threads));
+    if (source.work.scanning_thread && who_.threads > 1) {
+      result["scans_per_second"] =
+          static_cast<double>(workers.back().completed - scans_before) / result["seconds"];
+    }
     current = phase::one_by_one;
     std::this_thread::sleep_for(margin(where_.seconds));
     current = phase::over;

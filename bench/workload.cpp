@@ -41,7 +41,12 @@ const std::vector<workload>& named_workloads() {
 
       // Brown's thesis scans up to 10,000 keys of a half-full range: 1,667 entries on average.
       {.name = "light", .updates = 100},
-      {.name = "heavy", .updates = 100, .scan_length = 1667, .scanning_thread = true},
+      {.name = "heavy",
+       .updates = 100,
+       .scan_length = 1667,
+       .scanning_thread = true,
+       .skewed_scans = true},
+      {.name = "wide-scans", .updates = 100, .scan_length = 10'000, .scanning_thread = true},
 
       {.name = "ycsb-a", .keys = zipf, .assigns = 50, .all_present = true},
       {.name = "ycsb-b", .keys = zipf, .assigns = 5, .all_present = true},

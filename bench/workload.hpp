@@ -32,7 +32,8 @@ struct workload {
 
   unsigned scan_length = 100;    // entries, on average
   bool all_present = false;      // otherwise keys come from a universe twice the map's size
-  bool scanning_thread = false;  // the last of several threads runs only scans, of skewed lengths
+  bool scanning_thread = false;  // the last of several threads runs only scans
+  bool skewed_scans = false;     // its lengths are mostly short, and up to thrice the mean
 
   // The abilities that a map must have.
   unsigned needs() const;

@@ -1,10 +1,9 @@
-#include <trefoil/bench/adapters/trefoil.hpp>
-#include <trefoil/trees/btree_map.hpp>
+#include <trefoil/bench/adapters/btree_map.hpp>
 
 namespace trefoil::bench {
 namespace {
 
-const tree_registration<btree_map> registered{
+const registration<btree_adapter<std::uint64_t>, btree_adapter<std::string>> registered{
     {.name = "btree_map", .description = "trefoil::btree_map"}};
 
 }  // namespace

@@ -1,6 +1,6 @@
 // btree_map with reclaimers other than its default.
-#include <trefoil/bench/adapters/trefoil.hpp>
-#include <trefoil/trees/btree_map.hpp>
+#include <trefoil/bench/adapters/btree_map.hpp>
+#include <trefoil/reclaim/debra_plus.hpp>
 
 namespace trefoil::bench {
 namespace {
@@ -18,8 +18,11 @@ struct leaking : debra {
 };
 
 template <class Reclaimer>
-using with = registration<tree_adapter<btree_map, std::uint64_t, map_traits<Reclaimer>>>;
+using with = registration<btree_adapter<std::uint64_t, Reclaimer>>;
 
+const with<debra_plus> neutralizes{{.name = "btree_map/debra_plus",
+                                    .description = "trefoil::btree_map with DEBRA+",
+                                    .listed = false}};
 const with<leaking> leaks{{.name = "btree_map/leaking",
                            .description = "trefoil::btree_map that never frees a node",
                            .listed = false,

@@ -1,4 +1,4 @@
-// Bronson's AVL tree and the lock-free skip list of libcds. Neither has an atomic scan.
+// Bronson's AVL tree, Ellen's unbalanced tree and the skip list of libcds. None has an atomic scan.
 #include <trefoil/bench/adapter.hpp>
 
 // The containers need their reclaimer declared first.
@@ -6,7 +6,10 @@
 #include <cds/urcu/general_buffered.h>
 
 #include <cds/container/bronson_avltree_map_rcu.h>
+#include <cds/container/ellen_bintree_map_rcu.h>
 #include <cds/container/skip_list_map_rcu.h>
+
+#include <vector>
 
 namespace trefoil::bench {
 namespace {
@@ -70,6 +73,40 @@ class bronson : public libcds_user,
   }
 };
 
+struct ellen_traits : cds::container::ellen_bintree::traits {
+  using less = std::less<>;
+};
+
+template <class Key>
+class ellen : public libcds_user, cds::container::EllenBinTreeMap<rcu, Key, value, ellen_traits> {
+  using tree = cds::container::EllenBinTreeMap<rcu, Key, value, ellen_traits>;
+
+ public:
+  bool insert(const Key& key, value stored) { return tree::insert(key, stored); }
+  bool erase(const Key& key) { return tree::erase(key); }
+
+  value find(const Key& key) {
+    value found = 0;
+    tree::find(key, [&](const auto& entry) { found = entry.second; });
+    return found;
+  }
+
+  // It has no iterators, and may be as deep as it has keys.
+  void for_each(auto visit) {
+    for (std::vector pending{this->m_Root.m_pLeft.load()}; !pending.empty();) {
+      const auto* node = pending.back();
+      pending.pop_back();
+      if (node->is_internal()) {
+        const auto* parent = static_cast<const typename tree::internal_node*>(node);
+        pending.insert(pending.end(), {parent->m_pRight.load(), parent->m_pLeft.load()});
+      } else if (node->infinite_key() == 0) {
+        const auto& [key, stored] = static_cast<const typename tree::leaf_node*>(node)->m_Value;
+        visit(key, stored);
+      }
+    }
+  }
+};
+
 struct skip_list_traits : cds::container::skip_list::traits {
   using less = std::less<>;
 };
@@ -102,6 +139,10 @@ class skip_list : public libcds_user {
 
 const registration<bronson<std::uint64_t>, bronson<std::string>> registered_tree{
     {.name = "cds-bronson-avl", .description = "libcds BronsonAVLTreeMap, with buffered RCU"}};
+const registration<ellen<std::uint64_t>> registered_unbalanced{
+    {.name = "cds-ellen-bst",
+     .description = "libcds EllenBinTreeMap, with buffered RCU; unbalanced",
+     .listed = false}};
 const registration<skip_list<std::uint64_t>, skip_list<std::string>> registered_list{
     {.name = "cds-skip-list", .description = "libcds SkipListMap, with buffered RCU"}};
 

@@ -77,7 +77,7 @@ class ProgramTest(unittest.TestCase):
         self.assertIn(("30u-5s-ascending", 3, "urls"), cells)
 
     def test_every_suite_runs(self) -> None:
-        listed = self.output("--help").split("Suites:\n")[1].split("  info ")[0]
+        listed = self.output("--help").split("Suites:\n")[1].split("\n\n")[0]
         suites = [line.split()[0] for line in listed.splitlines() if "drop-in" not in line]
         results = self.results(*suites, *QUICK)
         self.assertGreaterEqual(len({result["experiment"] for result in results}), len(suites))
@@ -129,7 +129,7 @@ class ProgramTest(unittest.TestCase):
 
     def test_a_mistake_gets_one_line_with_the_choices(self) -> None:
         for arguments, hint in [
-            ("sped", "speed, mix"), ("--map tbb", "--maps"), ("--maps x", "tbb"),
+            ("sped", "speed"), ("--map tbb", "--maps"), ("--maps x", "tbb"),
             ("--workloads x", "ycsb-a"), ("--policies x", "three_path"), ("--pin 9999", "compact"),
             ("--placements node999", "local"), ("--threads 0", "1 to 4096"),
             ("--sizes 1e6", "1 to 1000000000"), ("--seconds nan", "0.001"), ("--show x", "ratio"),

@@ -1,6 +1,13 @@
 // The adapter for Trefoil's value maps. A tree joins with a file of one registration:
 //
-//   const tree_registration<avl_map> registered{{.name = "avl_map", .description = "..."}};
+//   const tree_registration<avl_map> registered{
+//       {.name = "avl_map", .description = "...", .listed = false}};
+//
+// A variant that needs only integer keys compiles in half the time:
+//
+//   const registration<tree_adapter<avl_map<std::uint64_t, value, ...>>> relaxed{...};
+//
+// An adapter that derives from tree_adapter may add metrics to events() and shape().
 #pragma once
 
 #include <trefoil/bench/adapter.hpp>
@@ -23,9 +30,9 @@ inline metrics events_of(const path_stats& stats) {
   return events;
 }
 
-template <template <class...> class Tree, class Key, class Traits = map_traits<>>
+template <class Map>
 class tree_adapter {
-  using map = Tree<Key, value, std::less<Key>, Traits>;
+  using Key = typename Map::key_type;
 
  public:
   explicit tree_adapter(const options& chosen) : map_(chosen) {}
@@ -37,47 +44,40 @@ class tree_adapter {
   void for_each(auto visit) { map_.for_each(visit); }
 
   void scan(const Key& lo, const Key& hi, auto visit)
-    requires scannable_map<map>
+    requires scannable_map<Map>
   {
     map_.scan(lo, hi, visit);
   }
 
   value pop_first()
-    requires requires(map any) { any.pop_first(); }
+    requires requires(Map any) { any.pop_first(); }
   {
     const auto first = map_.pop_first();
     return first ? first->second : 0;
   }
 
   auto snapshot()
-    requires requires(map any) { any.snapshot(); }
+    requires requires(Map any) { any.snapshot(); }
   {
     return map_.snapshot();
-  }
-
-  // Enters the reclaimer as every operation does, and starts over if it is neutralized.
-  void halt_inside_operation(void (*halt)()) {
-    const trefoil::detail::current_thread thread;
-    while (!Traits::reclaimer::attempt(*thread, [halt] { return halt(), true; })) {
-    }
   }
 
   metrics events() { return events_of(map_.stats()); }
 
   metrics shape() {
     const tree_shape found = map_.validate();
-    const auto room = std::max<std::size_t>(found.leaves * Traits::leaf_capacity, 1);
     return {{"height", static_cast<double>(found.height)},
-            {"leaf_fill_percent",
-             100 * static_cast<double>(found.entries) / static_cast<double>(room)}};
+            {"leaves", static_cast<double>(found.leaves)},
+            {"internal_nodes", static_cast<double>(found.internal_nodes)},
+            {"tree_bytes", static_cast<double>(found.bytes)}};
   }
 
- private:
-  map map_;
+ protected:
+  Map map_;
 };
 
 template <template <class...> class Tree>
 using tree_registration =
-    registration<tree_adapter<Tree, std::uint64_t>, tree_adapter<Tree, std::string>>;
+    registration<tree_adapter<Tree<std::uint64_t, value>>, tree_adapter<Tree<std::string, value>>>;
 
 }  // namespace trefoil::bench

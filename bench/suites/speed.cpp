@@ -1,0 +1,103 @@
+// Throughput of btree_map beside its peers.
+#include <trefoil/bench/suite.hpp>
+
+#include <array>
+
+namespace trefoil::bench {
+namespace {
+
+mark target(const char* name, std::uint64_t size, double lookups, double updates10, double updates,
+            double zipf, double scans) {
+  return {name,
+          size,
+          {{"lookups", lookups},
+           {"updates10", updates10},
+           {"updates", updates},
+           {"zipf", zipf},
+           {"scans", scans}}};
+}
+
+experiments speed() {
+  return {{.name = "speed",
+           .run = {.workloads = named({"lookups", "updates10", "updates", "zipf", "scans"}),
+                   .sizes = {1'000'000, 10'000},
+                   .seconds = 0.15,
+                   .rounds = 3},
+           .baseline = unit_map,
+           .marks = {target("first mark", 1'000'000, 2.8, 2.5, 1.45, 1.4, 2.8),
+                     target("lead mark", 1'000'000, 4.0, 3.5, 2.0, 1.9, 3.6),
+                     target("first mark", 10'000, 4.2, 1.5, 0.55, 0.62, 0.57),
+                     target("lead mark", 10'000, 5.0, 2.0, 0.85, 1.0, 0.9)}}};
+}
+
+experiments mix() {
+  return {{"mix",
+           {.workloads = named({"updates10"})},
+           unit_map,
+           {"throughput", "ratio", "p50_ns", "p99_ns", "p999_ns", "bytes_per_entry"}}};
+}
+
+experiments scale() {
+  return {{"scale",
+           {.workloads = named({"lookups", "updates"}),
+            .maps = {"btree_map"},
+            .sizes = {1'000'000, 10'000'000},
+            .seconds = 0.3,
+            .rounds = 3},
+           unit_map,
+           {"ns_per_operation", "ratio", "bytes_per_entry"}}};
+}
+
+experiments oversubscribed() {
+  return {{"oversubscribed",
+           {.workloads = named({"lookups", "updates"}),
+            .maps = {"btree_map", "absl-shared-mutex"},
+            .threads = {2, 16},
+            .rounds = 3},
+           "btree_map",
+           {"throughput", "ratio", "bytes_per_entry"}}};
+}
+
+experiments parked() {
+  return {{"parked",
+           {.workloads = named({"lookups", "updates"}),
+            .maps = {"btree_map"},
+            .sizes = {1'000'000, 10'000},
+            .seconds = 0.2,
+            .rounds = 7},
+           "btree_map",
+           {"throughput", "ratio"},
+           {{}, {.name = "1,000 parked", .parked_threads = 1000}}}};
+}
+
+experiments sequential() {
+  return {{"ascending",
+           {.workloads = named({"ascending"}), .threads = {1, 2}, .rounds = 3},
+           unit_map,
+           {"throughput", "ratio", "leaf_fill_percent"}},
+          {"queue",
+           {.workloads = named({"queue"}), .sizes = {10'000}, .seconds = 0.2, .rounds = 3},
+           unit_map,
+           {"throughput", "ratio", "leaf_fill_percent"}}};
+}
+
+experiments ycsb() {
+  return {{"ycsb",
+           {.workloads = named({"ycsb-a", "ycsb-b", "ycsb-c", "ycsb-d", "ycsb-e", "ycsb-f"}),
+            .seconds = 0.2,
+            .rounds = 3},
+           unit_map}};
+}
+
+const std::array<suite_registration, 7> registered{{
+    {"speed", "btree_map and its peers on five workloads at two sizes (the default)", speed},
+    {"mix", "Your own mix, from --updates, --scans and --distributions", mix},
+    {"scale", "Time and memory at 10,000,000 keys", scale},
+    {"oversubscribed", "16 threads against 2", oversubscribed},
+    {"parked", "1,000 sleeping threads that have used the map, against none", parked},
+    {"sequential", "Ascending inserts, and use as a queue", sequential},
+    {"ycsb", "YCSB's workloads A to F", ycsb},
+}};
+
+}  // namespace
+}  // namespace trefoil::bench
