@@ -48,8 +48,12 @@ class alignas(cache_line) weak_descriptor {
 
   // Does nothing if the state is not `from`, or the use is over.
   void change_state(word tag, word from, word to) noexcept {
-    compare_and_set(status_, (tag & ~state_mask) | from, (tag & ~state_mask) | to);
+    compare_and_set(status_, status_in(tag, from), status_in(tag, to));
   }
+
+  // The word that holds the state, and what it holds while the use `tag` is in `state`.
+  const atomic<word>& status() const noexcept { return status_; }
+  static word status_in(word tag, word state) noexcept { return (tag & ~state_mask) | state; }
 
   word current_tag(unsigned thread) const noexcept {
     return tag_format::make(thread, tag_format::sequence(status_.load()));

@@ -18,7 +18,9 @@ void finish_scx_of(unsigned thread) noexcept {
   run(tag, request);
 }
 
-[[gnu::constructor]] void register_fork_handler() { finish_for_forgotten_thread = finish_scx_of; }
+[[gnu::constructor]] void register_fork_handler() {
+  finish_for_forgotten_thread[scx_finisher] = finish_scx_of;
+}
 
 }  // namespace
 

@@ -12,7 +12,7 @@
 namespace trefoil::detail {
 
 __thread thread_record* this_thread __attribute__((tls_model("initial-exec"))) = nullptr;
-void (*finish_for_forgotten_thread)(unsigned id) noexcept = nullptr;
+void (*finish_for_forgotten_thread[finisher_kinds])(unsigned id) noexcept = {};
 
 namespace {
 
@@ -98,7 +98,9 @@ void forget_other_threads() noexcept {
   for (unsigned id = 0, end = ids_ever_taken.load(); id < end; ++id) {
     thread_record& record = records[id];
     if (&record == this_thread || (ids_taken[id / ids_per_word].load() & bit_of(id)) == 0) continue;
-    if (finish_for_forgotten_thread != nullptr) finish_for_forgotten_thread(id);
+    for (const auto finish : finish_for_forgotten_thread) {
+      if (finish != nullptr) finish(id);
+    }
     for (atomic<word>& announcement : record.announcements) announcement.store(0);
     abandon_cached_blocks(record);
     give_back(id);

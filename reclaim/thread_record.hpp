@@ -49,8 +49,9 @@ TREFOIL_API void forget_other_threads() noexcept;
 // How often `forget_other_threads` has found a thread to forget.
 TREFOIL_API unsigned fork_generation() noexcept;
 
-// Set by a later layer: completes what a forgotten thread left visible to others.
-extern void (*finish_for_forgotten_thread)(unsigned id) noexcept;
+// Set by a later layer: each completes what a forgotten thread left visible to others.
+enum finisher_kind : unsigned { scx_finisher, kcas_finisher, finisher_kinds };
+extern void (*finish_for_forgotten_thread[finisher_kinds])(unsigned id) noexcept;
 
 // The calling thread's record, for the length of one call.
 class current_thread {
