@@ -1,5 +1,6 @@
 #include "maps.hpp"
 
+#include <trefoil/trees/bslack_map.hpp>
 #include <trefoil/trees/btree_map.hpp>
 
 #include <array>
@@ -49,6 +50,7 @@ constexpr std::array kinds{
     join<tiny<btree_map, double>>("btree_float_tiny", {.edits_in_place = true}),
     join<tiny<btree_map, std::string>>("btree_string_tiny"),
     join<tiny<btree_map, opaque_key, int>>("btree_opaque_tiny"),
+    join<tiny<bslack_map, number>>("bslack", {.edits_in_place = true}),
 };
 
 }  // namespace

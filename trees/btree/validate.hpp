@@ -9,6 +9,10 @@
 
 namespace trefoil::detail::btree {
 
+inline void require(bool holds, const char* invariant) {
+  if (!holds) throw std::logic_error(std::string("trefoil: broken invariant: ") + invariant);
+}
+
 template <class Tree>
 class validator {
   using layout = typename Tree::layout;
@@ -30,10 +34,6 @@ class validator {
   }
 
  private:
-  static void require(bool holds, const char* invariant) {
-    if (!holds) throw std::logic_error(std::string("trefoil: broken invariant: ") + invariant);
-  }
-
   void check(word child, const key_range& range, std::size_t depth, std::size_t untagged_depth) {
     require(!updates_finished_ || (child & pending) == 0, "every child pointer is settled");
     if (!is_leaf(child)) return check_inner(layout::as_inner(child), range, depth, untagged_depth);
