@@ -1,5 +1,6 @@
 #include <trefoil/htm/environment.hpp>
 #include <trefoil/htm/options.hpp>
+#include <trefoil/reclaim/locality.hpp>
 
 #include <stdexcept>
 
@@ -39,6 +40,7 @@ void detail::check_options(const options& chosen) {
   }
   check_attempts("fast_attempts", chosen.fast_attempts);
   check_attempts("middle_attempts", chosen.middle_attempts);
+  heap_for(chosen.placement);
 }
 
 }  // namespace trefoil

@@ -39,7 +39,9 @@ class collector {
     limbo_.seal(bags.take_filled(), Reclaimer::epoch());
     if (limbo_.empty()) return;
     for (word waited = 0; waited < grace_period; waited += epoch_step) {
-      if (!Reclaimer::try_advance(thread)) break;
+      if (Reclaimer::try_advance(thread)) continue;
+      // The first try may have left the scan to another socket.
+      if (socket_count() == 1 || !Reclaimer::try_advance(thread)) break;
     }
     collect(thread, Reclaimer::epoch());
   }

@@ -39,8 +39,8 @@ struct debra_reclaimer {
 
   static word epoch() noexcept { return debra_clock.now.load(); }
 
-  static bool try_advance(thread_record& /*thread*/) noexcept {
-    return debra_clock.try_advance([](thread_record& other, word epoch) {
+  static bool try_advance(thread_record& thread) noexcept {
+    return debra_clock.try_advance(thread, debra_pin, [](thread_record& other, word epoch) {
       return lags(other.announcements[debra_pin].load(), epoch);
     });
   }

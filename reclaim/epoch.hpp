@@ -4,11 +4,18 @@
 // The epoch advances only when every announcement equals it. An object is retired with the epoch
 // read after it was unlinked. Two advances outlast every thread that could reach it; a third
 // outlasts the helpers who learnt its address from those threads' descriptors.
+//
+// Announcements are checked socket by socket, and a socket that has passed is not read again in
+// that epoch. A thread leaves another socket to that socket's own threads, until it comes to scan a
+// second time in one epoch. A thread changes socket only while it announces nothing; so if both
+// scans miss it, it has been outside an epoch since this one began.
 #pragma once
 
+#include <trefoil/reclaim/locality.hpp>
 #include <trefoil/reclaim/thread_record.hpp>
 
 #include <concepts>
+#include <utility>
 
 namespace trefoil::detail {
 
@@ -16,19 +23,40 @@ namespace trefoil::detail {
 inline constexpr word epoch_step = 4;
 inline constexpr word grace_period = 3 * epoch_step;
 
-struct alignas(2 * cache_line) epoch_clock {
+class alignas(2 * cache_line) epoch_clock {
+ public:
   atomic<word> now{epoch_step};
 
-  // Advances unless `holds_back(record, epoch)` for some thread.
+  // Advances unless `holds_back(record, epoch)` for some thread, or the scan is left to another
+  // socket. That happens to a thread at most once in an epoch.
   template <class HoldsBack>
-  bool try_advance(HoldsBack holds_back) noexcept {
+  bool try_advance(thread_record& thread, announcement_kind kind, HoldsBack holds_back) noexcept {
+    word& left_to_others = thread.scan_left_to_others[kind];
     const word epoch = now.load();
-    for (thread_record& record : thread_records()) {
-      if (holds_back(record, epoch)) return false;
+    const unsigned sockets = socket_count();
+    if (sockets > 1) update_socket(thread);
+    const unsigned home = socket_of_thread[thread.id].load() % sockets;
+    for (unsigned turn = 0; turn < sockets; ++turn) {
+      const unsigned socket = (home + turn) % sockets;
+      if (sockets > 1 && passed_[socket].epoch.load() == epoch) continue;
+      const std::span<thread_record> records = thread_records();
+      for (std::size_t id = 0; id < records.size(); ++id) {
+        if (sockets > 1 && socket_of_thread[id].load() % sockets != socket) continue;
+        if (turn > 0 && std::exchange(left_to_others, epoch) != epoch) return false;
+        if (holds_back(records[id], epoch)) return false;
+      }
+      if (sockets > 1) passed_[socket].epoch.store(epoch);  // if late, it only costs a scan
     }
     compare_and_set(now, epoch, epoch + epoch_step);
     return true;
   }
+
+ private:
+  struct alignas(2 * cache_line) socket_scan {
+    atomic<word> epoch{0};
+  };
+
+  socket_scan passed_[most_sockets];
 };
 
 inline bool lags(word announced, word epoch) noexcept {

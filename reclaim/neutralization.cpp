@@ -157,13 +157,14 @@ void jump_to_recovery(recovery_state& state) noexcept {
 
 bool debra_plus_reclaimer::try_advance(thread_record& thread) noexcept {
   const thread_record* const first = &thread - thread.id;
-  return debra_plus_clock.try_advance([&](thread_record& other, word epoch) {
-    if (lags(other.announcements[debra_plus_hold].load(), epoch)) return true;
-    const word announced = other.announcements[debra_plus_pin].load();
-    if ((announced & harmless) != 0 || !lags(announced & ~doomed, epoch)) return false;
-    return announced > epoch || thread.failed_advances < failures_before_neutralizing ||
-           !neutralize(other, static_cast<unsigned>(&other - first), announced);
-  });
+  return debra_plus_clock.try_advance(
+      thread, debra_plus_pin, [&](thread_record& other, word epoch) {
+        if (lags(other.announcements[debra_plus_hold].load(), epoch)) return true;
+        const word announced = other.announcements[debra_plus_pin].load();
+        if ((announced & harmless) != 0 || !lags(announced & ~doomed, epoch)) return false;
+        return announced > epoch || thread.failed_advances < failures_before_neutralizing ||
+               !neutralize(other, static_cast<unsigned>(&other - first), announced);
+      });
 }
 
 hazard_filter debra_plus_reclaimer::hazards() noexcept {

@@ -31,6 +31,7 @@ void* allocate_block(thread_record& thread, heap_id heap, std::size_t bytes) {
   if (thread.caches == nullptr) [[unlikely]] {
     thread.caches = static_cast<block_cache*>(map_zeroed(sizeof(block_cache)));
   }
+  if (has_local_heaps.load(relaxed) && heap == default_heap) heap = current_location().heap;
   const unsigned size_class = size_class_of(bytes);
   block_list& list = list_of(thread, heap, size_class);
   if (list.count == 0) [[unlikely]]

@@ -2,17 +2,13 @@
 // (slab.hpp) when it has none or too many. No call takes a lock.
 #pragma once
 
+#include <trefoil/reclaim/locality.hpp>
 #include <trefoil/reclaim/thread_record.hpp>
 
 #include <new>
 #include <utility>
 
 namespace trefoil::detail {
-
-// Blocks of different heaps never share a page, so a heap can have a placement of its own.
-using heap_id = unsigned;
-inline constexpr heap_id default_heap = 0;
-inline constexpr heap_id heap_count = 66;
 
 inline constexpr std::size_t largest_block = 1024;
 

@@ -91,6 +91,7 @@ word map_chunk(heap_id heap) {
   munmap(to_pointer<void>(start + chunk_bytes), mapping + chunk_bytes - start);
 
   void* memory = to_pointer<void>(start);
+  place_pages(heap, memory, chunk_bytes);
   const bool huge = chunks_mapped.fetch_add(1) >= chunks_before_huge_pages;
   madvise(memory, chunk_bytes, huge ? MADV_HUGEPAGE : MADV_NOHUGEPAGE);
   sanitizers::holds_pointers(memory, chunk_bytes);

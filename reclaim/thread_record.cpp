@@ -12,6 +12,7 @@
 namespace trefoil::detail {
 
 __thread thread_record* this_thread __attribute__((tls_model("initial-exec"))) = nullptr;
+constinit std::atomic<std::uint8_t> socket_of_thread[tuning::thread_limit]{};
 void (*finish_for_forgotten_thread[finisher_kinds])(unsigned id) noexcept = {};
 
 namespace {
@@ -60,6 +61,7 @@ void give_back(unsigned id) {
 
 thread_record& attach_thread() {
   pthread_once(&handlers_once, install_handlers);
+  learn_topology();
   const unsigned id = take_lowest_id();
   for (unsigned end = ids_ever_taken.load(); end <= id;) {
     if (ids_ever_taken.compare_exchange_weak(end, id + 1)) break;
@@ -67,6 +69,7 @@ thread_record& attach_thread() {
   thread_record& record = records[id];
   sanitizers::take_over(&record.id);
   record.id = id;
+  update_socket(record);
   record.transient = exiting || !has_exit_key || pthread_setspecific(exit_key, &record) != 0;
   this_thread = &record;
   return record;
@@ -78,6 +81,15 @@ void detach_thread() noexcept {
   return_cached_blocks(*record);
   this_thread = nullptr;
   give_back(record->id);
+}
+
+void update_socket(const thread_record& thread) noexcept {
+  const auto socket = static_cast<std::uint8_t>(current_location().socket);
+  if (socket_of_thread[thread.id].load() == socket) return;
+  for (const atomic<word>& announcement : thread.announcements) {
+    if (announcement.load(relaxed) != 0) return;
+  }
+  socket_of_thread[thread.id].store(socket);
 }
 
 std::span<thread_record> thread_records() noexcept {

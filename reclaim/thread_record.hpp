@@ -28,6 +28,7 @@ struct alignas(2 * cache_line) thread_record {
   unsigned failed_advances;          // in a row
   block_cache* caches;               // see pool.hpp
   word serials_issued;
+  word scan_left_to_others[announcement_kinds];  // in which epoch; see epoch.hpp
 
   // A number that no other call, on any thread, returns.
   word next_serial() noexcept { return ++serials_issued * tuning::thread_limit + id; }
@@ -42,6 +43,13 @@ TREFOIL_API void detach_thread() noexcept;
 
 // The records up to the highest in use. A record is in the span before its owner first announces.
 TREFOIL_API std::span<thread_record> thread_records() noexcept;
+
+// Where each thread last saw itself, by id: apart from the records, which their owners keep
+// writing.
+TREFOIL_API extern std::atomic<std::uint8_t> socket_of_thread[tuning::thread_limit];
+
+// Brings the caller's entry up to date, unless it is in an epoch.
+TREFOIL_API void update_socket(const thread_record& thread) noexcept;
 
 // Frees the records of all other threads, wherever they stopped. Runs in the child of a fork.
 TREFOIL_API void forget_other_threads() noexcept;

@@ -41,7 +41,9 @@ class tree_base {
   using reclaimer_type = Reclaimer;
 
   explicit tree_base(const options& chosen)
-      : paths(chosen), garbage_collector(static_cast<Tree&>(*this), time, heap) {
+      : heap(heap_for(chosen.placement)),
+        paths(chosen),
+        garbage_collector(static_cast<Tree&>(*this), time, heap) {
     Reclaimer::prepare();
     anchor.stamp.store(0, relaxed);
   }
@@ -88,7 +90,7 @@ class tree_base {
   // Grouped by who writes them, so that updates do not evict what lookups read.
   alignas(cache_line) anchor_node anchor;
   alignas(cache_line) timeline time;
-  const heap_id heap = default_heap;
+  const heap_id heap;
   per_thread<shard> shards;
   detail::paths paths;
   alignas(cache_line) collector<Tree, Reclaimer> garbage_collector;

@@ -1,0 +1,43 @@
+// The processors and NUMA nodes that this process may use.
+//
+//   for (const auto& cpu : trefoil::machine_topology().processors) use(cpu.id, cpu.socket);
+//
+// Every id is the kernel's, so ids may have gaps. A socket may hold several nodes, and a node may
+// have no processor or no memory. What the system does not tell is filled in: then all is on
+// socket 0 and node 0, and each processor is a core.
+#pragma once
+
+#include <trefoil/reclaim/platform.hpp>
+
+#include <vector>
+
+namespace trefoil {
+
+struct numa_topology {
+  struct processor {
+    int id = 0;
+    int socket = 0;
+    int node = 0;
+    int core = 0;     // the lowest id among the core's hardware threads
+    int sibling = 0;  // 0 for the core's first allowed hardware thread, 1 for the next
+  };
+
+  struct node {
+    int id = 0;
+    bool has_memory = true;      // that this process may allocate
+    std::vector<int> distances;  // to each of `nodes`; 10 is local
+  };
+
+  std::vector<processor> processors;  // in order of id
+  std::vector<node> nodes;            // those with an allowed processor or memory, in order of id
+
+  // Whether maps bind their memory to nodes. That takes two nodes with memory, libnuma, and a
+  // kernel that allows mbind. Otherwise a page lies where it was first touched.
+  bool binds_memory = false;
+};
+
+// One snapshot, taken on first use. Its processors are those allowed when the library was loaded,
+// so pinning a thread does not shrink it. Never prints or exits; may throw std::bad_alloc.
+TREFOIL_API const numa_topology& machine_topology();
+
+}  // namespace trefoil
