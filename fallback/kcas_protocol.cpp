@@ -141,6 +141,7 @@ bool kcas(thread_record& thread, const kcas_request& request) noexcept {
   const word tag = descriptor.renew(thread) | kcas_flag::kcas;
   unsigned next = 1;
   for (const cell_change& change : request.used()) {
+    prefetch_to_write(change.cell);  // or the locks would wait for the lines one by one
     descriptor.write(next++, to_word(change.cell));
     descriptor.write(next++, change.expected);
     descriptor.write(next++, change.desired);

@@ -48,7 +48,7 @@ struct kcas_request {
 };
 
 // All the memory that a thread's operations ever need.
-struct kcas_descriptors {
+struct alignas(2 * cache_line) kcas_descriptors {
   weak_descriptor<5> dcss;
   weak_descriptor<1 + 3 * kcas_request::most_changes> kcas;
 };

@@ -83,6 +83,15 @@ T* to_pointer(word bits) noexcept {
   return reinterpret_cast<T*>(bits & ~flag_bits);
 }
 
+// Starts to fetch a cache line that will be written. Older x86-64 processors ignore it.
+inline void prefetch_to_write(const void* address) noexcept {
+#if defined(__x86_64__)
+  asm volatile("prefetchw (%0)" : : "r"(address));
+#else
+  __builtin_prefetch(address, 1);
+#endif
+}
+
 // A compare-and-swap for callers that do not want the value found.
 template <class Atomic, class T>
 bool compare_and_set(Atomic& target, T expected, T desired) noexcept {
