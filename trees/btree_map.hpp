@@ -86,7 +86,7 @@ class btree_map : public detail::value_map<Key, T, Compare,
  private:
   template <class K>
   std::optional<T> extract_any(const K& key) {
-    tree_type* tree = this->existing();
+    tree_type* tree = this->searchable(key);
     return tree != nullptr ? ops::extract(*tree, key) : std::nullopt;
   }
 
@@ -103,7 +103,7 @@ class btree_map : public detail::value_map<Key, T, Compare,
   template <class K>
   std::optional<entry> beside(const K& key, detail::btree::side of_key,
                               detail::btree::side way) const {
-    tree_type* tree = this->existing();
+    tree_type* tree = this->searchable(key);
     return tree != nullptr ? ops::neighbour(*tree, key, of_key, way) : std::nullopt;
   }
 };

@@ -135,11 +135,18 @@ template <class Key, class Compare>
 using coding_for = decltype(choose_coding<Key, Compare>());
 
 // A NaN has no place in the natural order.
-template <class Compare, class Key>
-void check_insertable([[maybe_unused]] const Key& key) {
-  if constexpr (std::floating_point<Key> && natural_order<Compare, Key>) {
-    if (__builtin_isnan(key)) throw std::invalid_argument("trefoil: NaN cannot be a key");
+template <class Compare, class Key, class K>
+bool is_unordered([[maybe_unused]] const K& key) noexcept {
+  if constexpr (std::floating_point<K> && natural_order<Compare, Key>) {
+    return __builtin_isnan(key);
+  } else {
+    return false;
   }
+}
+
+template <class Compare, class Key>
+void check_insertable(const Key& key) {
+  if (is_unordered<Compare, Key>(key)) throw std::invalid_argument("trefoil: NaN cannot be a key");
 }
 
 }  // namespace trefoil::detail

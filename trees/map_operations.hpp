@@ -16,6 +16,7 @@
 //   scan(tree, lo, hi, visit)             scan_from(tree, lo, visit)
 //   optional<pair<Key, T>> lower(tree, key), and higher
 //
+// A tree may also have a `get` that takes a tree_type*, which is null if the map has no tree yet.
 // A tree that can be filled better than by inserts has `void load(tree, produce)`, where the tree
 // is new and `produce(add)` calls add(key, value) for each entry.
 #pragma once

@@ -4,6 +4,8 @@
 //   count_less<N>(codes, x)   N sorted, immutable codes; N is a multiple of 8, the last is highest
 //   less_mask<N>(cells, x)    a bit for each of N cells. A kernel may read on to a multiple of 8
 //   equal_mask<N>(cells, x)   cells, and set bits for those too
+//   pack<N>(codes, payloads, order, chosen, to_codes, to_payloads)
+//                             copies the chosen slots in order, and may write `pack_overshoot` more
 #pragma once
 
 #include <trefoil/trees/key_coding.hpp>
@@ -22,6 +24,18 @@ TREFOIL_API search_isa best_search_isa() noexcept;
 TREFOIL_API const char* name_of(search_isa isa) noexcept;
 
 using slot_mask = std::uint32_t;
+
+inline constexpr unsigned most_slots = 32;
+inline constexpr unsigned pack_overshoot = 8;
+
+// A slot number for each place in the order of keys.
+struct slot_table {
+  std::uint8_t at[most_slots];
+
+  unsigned place_of(std::uint8_t slot) const noexcept {
+    return static_cast<unsigned>(std::find(at, at + most_slots, slot) - at);
+  }
+};
 
 struct scalar_kernel {
   // Finds the group of four, then the place in it.
@@ -44,6 +58,20 @@ struct scalar_kernel {
     return mask<N>(cells, [x](code each) { return each == x; });
   }
 
+  template <unsigned N>
+  static void pack(const racy_cell<code>* codes, const racy_cell<word>* payloads,
+                   const slot_table& order, slot_mask chosen, code* to_codes,
+                   word* to_payloads) noexcept {
+    std::size_t count = 0;
+#pragma GCC unroll 4
+    for (unsigned place = 0; place < N; ++place) {
+      const unsigned slot = order.at[place];
+      to_codes[count] = codes[slot].load();
+      to_payloads[count] = payloads[slot].load();
+      count += chosen >> slot & 1;
+    }
+  }
+
  private:
   template <unsigned N, class Test>
   static slot_mask mask(const racy_cell<code>* cells, Test test) noexcept {
@@ -59,7 +87,7 @@ struct scalar_kernel {
 #define TREFOIL_AVX2 gnu::target("avx2,bmi,bmi2,popcnt")
 #define TREFOIL_AVX512 gnu::target("avx512f,avx2,bmi,bmi2,popcnt")
 
-struct avx2_kernel {
+struct avx2_kernel : scalar_kernel {
   template <unsigned N>
   [[TREFOIL_AVX2]] static unsigned count_less(const code* codes, code x) noexcept {
     unsigned groups = 0;
@@ -111,7 +139,58 @@ struct avx512_kernel {
     return mask<N, equal>(cells, x);
   }
 
+  template <unsigned N>
+  [[TREFOIL_AVX512]] static void pack(const racy_cell<code>* codes, const racy_cell<word>* payloads,
+                                      const slot_table& order, slot_mask chosen, code* to_codes,
+                                      word* to_payloads) noexcept {
+    // The payloads end where their leaf does. Even a masked load would wait for the line after it.
+    constexpr unsigned lead_in = most_slots - N;
+    const column from_codes = load(to_word(codes), chosen);
+    const column from_payloads =
+        load(to_word(payloads) - lead_in * sizeof(word), chosen << lead_in);
+    const vector wanted = vector{} + chosen;
+#pragma GCC unroll 4
+    for (unsigned place = 0; place < N; place += 8) {
+      word eight_slots;
+      std::memcpy(&eight_slots, order.at + place, sizeof eight_slots);
+      vector slots =
+          (vector{} + static_cast<long long>(eight_slots)) >> vector{0, 8, 16, 24, 32, 40, 48, 56} &
+          31;
+      const auto hits = __builtin_ia32_cmpq512_mask(wanted >> slots & 1, vector{} + 1, equal, 0xff);
+      slots = __builtin_ia32_compressdi512_mask(slots, slots, hits);
+      *reinterpret_cast<codes_8*>(to_codes) = pick(from_codes, slots);
+      *reinterpret_cast<codes_8*>(to_payloads) = pick(from_payloads, slots + lead_in);
+      to_codes += std::popcount(hits);
+      to_payloads += std::popcount(hits);
+    }
+  }
+
  private:
+  using vector [[gnu::vector_size(64)]] = long long;
+  struct column {
+    vector eights[4];
+  };
+
+  // Touches only the chosen cells.
+  [[TREFOIL_AVX512]] static column load(word cells, slot_mask chosen) noexcept {
+    column loaded;
+#pragma GCC unroll 4
+    for (std::size_t i = 0; i < 4; ++i) {
+      loaded.eights[i] =
+          __builtin_ia32_loaddqudi512_mask(to_pointer<const long long>(cells) + 8 * i, vector{},
+                                           static_cast<std::uint8_t>(chosen >> 8 * i));
+    }
+    return loaded;
+  }
+
+  [[TREFOIL_AVX512]] static vector pick(const column& from, vector slots) noexcept {
+    vector low = slots;
+    vector high = slots;
+    asm("vpermi2q %2, %1, %0" : "+v"(low) : "v"(from.eights[0]), "v"(from.eights[1]));
+    asm("vpermi2q %2, %1, %0" : "+v"(high) : "v"(from.eights[2]), "v"(from.eights[3]));
+    return slots < 16 ? low : high;
+  }
+
   enum predicate { equal, less };  // as VPCMPQ numbers them
   using codes_8 [[gnu::vector_size(64), gnu::may_alias, gnu::aligned(8)]] = long long;
 

@@ -272,7 +272,7 @@ class operation {
 
 // Runs `body`, which changes nothing, in an epoch until it returns true.
 template <reclaimer Reclaimer, class Body>
-void read_in_epoch(Body body) {
+[[gnu::always_inline]] inline void read_in_epoch(Body&& body) {
   const current_thread thread;
   while (!Reclaimer::attempt(*thread, body)) {
   }

@@ -10,9 +10,11 @@
 // is unchanged. Erased values are destroyed a little later, in some thread's call on this map, and
 // at the latest by its destructor.
 //
-// With floating-point keys in their natural order, the two zeros are one key, and inserting a NaN
-// throws std::invalid_argument. With a transparent comparator, every member that looks a key up
-// also takes the other types that the comparator accepts.
+// With floating-point keys in their natural order, the two zeros are one key. Looking up a NaN
+// finds nothing, and inserting one throws std::invalid_argument.
+//
+// With a transparent comparator, every member that looks a key up also takes the other types that
+// the comparator accepts.
 #pragma once
 
 #include <trefoil/trees/key_coding.hpp>
@@ -212,6 +214,12 @@ class value_map {
   // Null if the map has never held anything.
   tree_type* existing() const noexcept { return tree_.existing(); }
 
+  // Also null if no entry can be compared with `key`.
+  template <class K>
+  tree_type* searchable(const K& key) const noexcept {
+    return is_unordered<Compare, Key>(key) ? nullptr : existing();
+  }
+
   tree_handle<tree_type, settings> tree_;
 
  private:
@@ -241,31 +249,35 @@ class value_map {
 
   template <class K>
   std::optional<T> get_any(const K& key) const {
-    tree_type* tree = existing();
-    return tree != nullptr ? ops::get(*tree, key) : std::nullopt;
+    tree_type* tree = searchable(key);
+    if constexpr (requires { ops::get(tree, key); }) {
+      return ops::get(tree, key);
+    } else {
+      return tree != nullptr ? ops::get(*tree, key) : std::nullopt;
+    }
   }
 
   template <class K>
   bool contains_any(const K& key) const {
-    tree_type* tree = existing();
+    tree_type* tree = searchable(key);
     return tree != nullptr && ops::contains(*tree, key);
   }
 
   template <class K>
   bool erase_any(const K& key) {
-    tree_type* tree = existing();
+    tree_type* tree = searchable(key);
     return tree != nullptr && ops::erase(*tree, key);
   }
 
   template <class K>
   std::optional<entry> lower_any(const K& key) const {
-    tree_type* tree = existing();
+    tree_type* tree = searchable(key);
     return tree != nullptr ? ops::lower(*tree, key) : std::nullopt;
   }
 
   template <class K>
   std::optional<entry> higher_any(const K& key) const {
-    tree_type* tree = existing();
+    tree_type* tree = searchable(key);
     return tree != nullptr ? ops::higher(*tree, key) : std::nullopt;
   }
 };

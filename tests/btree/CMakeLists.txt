@@ -1,2 +1,2 @@
-trefoil_test(btree_test SOURCES numbers_test.cpp strings_test.cpp
+trefoil_test(btree_test SOURCES numbers_test.cpp other_keys_test.cpp whole_map_test.cpp
   LIBRARIES trefoil LABELS quick EACH_ISA)

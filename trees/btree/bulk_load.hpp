@@ -50,9 +50,7 @@ class bulk_loader {
     const auto less = [&](item a, item b) {
       return tree_.entries.less(tree_.entries.key_of(a), tree_.entries.key_of(b));
     };
-    if (!std::is_sorted(items_.begin(), items_.end(), less)) {
-      std::stable_sort(items_.begin(), items_.end(), less);
-    }
+    if (!std::is_sorted(items_.begin(), items_.end(), less)) merge_sort(less);
     std::vector<word> duplicates;
     std::size_t kept = 1;
     for (std::size_t i = 1; i < items_.size(); ++i) {
@@ -74,6 +72,18 @@ class bulk_loader {
   }
 
  private:
+  // Stable. clang warns of a deprecated call inside libstdc++ 12's std::stable_sort.
+  template <class Less>
+  void merge_sort(Less less) {
+    std::vector<item> merged(items_.size());
+    for (std::size_t run = 1; run < items_.size(); run *= 2, items_.swap(merged)) {
+      const auto at = [&](std::size_t i) { return items_.data() + std::min(i, items_.size()); };
+      for (std::size_t i = 0; i < items_.size(); i += 2 * run) {
+        std::merge(at(i), at(i + run), at(i + run), at(i + 2 * run), &merged[i], less);
+      }
+    }
+  }
+
   std::size_t first_item(std::size_t leaf) const noexcept {
     return leaf * (items_.size() / leaves_) + std::min(leaf, items_.size() % leaves_);
   }

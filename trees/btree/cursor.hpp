@@ -29,7 +29,7 @@ class leaf_cursor {
   template <class Probe>
   void seek(const Probe& probe) {
     with_kernel_for<Probe>(tree().isa, [this, &probe](auto kernel) {
-      seek_by([&](const auto& node) { return probe.route(node, kernel); });
+      this->seek_by([&](const auto& node) { return probe.route(node, kernel); });
     });
   }
 
@@ -52,6 +52,12 @@ class leaf_cursor {
     if (!parent_range_.bounded(way)) return false;
     cross_fence(way);
     return true;
+  }
+
+  // How many siblings to the right `probe` lies, or the last sibling.
+  template <class Probe, class Kernel>
+  unsigned steps_towards(const Probe& probe, Kernel kernel) const {
+    return parent_ == nullptr ? 0 : std::max(probe.route(*parent_, kernel), index_) - index_;
   }
 
   // Fetches the leaves from `first` to `last` steps away, as far as they are siblings. Prefetching

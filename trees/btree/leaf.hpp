@@ -60,13 +60,6 @@ struct item {
   word payload;
 };
 
-inline constexpr unsigned most_slots = 32;
-
-// A slot number for each place in the order of keys, or a place for each slot.
-struct slot_table {
-  std::uint8_t at[most_slots];
-};
-
 template <unsigned Capacity>
 struct alignas(cache_line) leaf_node : node {
   static_assert(Capacity >= 4 && Capacity <= most_slots, "leaf_capacity must be from 4 to 32");
@@ -108,41 +101,38 @@ struct alignas(cache_line) leaf_node : node {
     return leaf_state{state.load(relaxed)}.version() == seen.version();
   }
 
-  // Each used slot's place among them all. Meaningless if the leaf was rewritten.
-  slot_table places(leaf_state seen) const noexcept {
+  // The used slots in the order of keys, and then the unused ones. Meaningless if the leaf was
+  // rewritten, but still slot numbers.
+  slot_table order(leaf_state seen) const noexcept {
+    // Each lane is a place. The appends are undone from the last: the place that one took is
+    // settled, and those after it move down. What remains are the places of the sorted base.
     using lanes [[gnu::vector_size(16)]] = std::int8_t;
+    constexpr std::int8_t settled = -128;
     constexpr lanes low = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
-    constexpr lanes numbers[2] = {low, low + 16};
-    lanes result[2] = {numbers[0], numbers[1]};
-    for (unsigned slot = seen.sorted(); slot < seen.used(); ++slot) {
-      const lanes rank = lanes{} + static_cast<std::int8_t>(ranks[slot].load());
-      const lanes self = lanes{} + static_cast<std::int8_t>(slot);
+    const auto all = [](unsigned number) { return lanes{} + static_cast<std::int8_t>(number); };
+    lanes halves[2] = {low, low + 16};
 #pragma GCC unroll 2
-      for (unsigned half = 0; half < 2; ++half) {
-        // A true comparison is -1: the places from `rank` on move up.
-        result[half] = numbers[half] == self ? rank : result[half] - (result[half] >= rank);
-      }
+    for (lanes& half : halves) half |= (half >= all(seen.used())) & settled;
+    for (unsigned slot = seen.used(); slot-- > seen.sorted();) {
+      const lanes rank = all(ranks[slot].load());
+      const lanes to_slot = rank ^ all(slot) ^ settled;
+#pragma GCC unroll 2
+      for (lanes& half : halves) half = (half + (half > rank)) ^ ((half == rank) & to_slot);
     }
-    return std::bit_cast<slot_table>(result);
+#pragma GCC unroll 2
+    for (lanes& half : halves) half &= std::int8_t{most_slots - 1};
+    return std::bit_cast<slot_table>(halves);
   }
 
   // The slots of `chosen` in the order of keys. Returns how many they are.
-  unsigned sort_slots(leaf_state seen, slot_mask chosen, slot_table& order) const noexcept {
-    slot_table by_place;
-    const bool in_order = (chosen & ~first_slots(seen.sorted())) == 0;
-    if (!in_order) {
-      const slot_table place = places(seen);
-      for (slot_mask rest = std::exchange(chosen, 0); rest != 0; rest &= rest - 1) {
-        const unsigned slot = std::countr_zero(rest);
-        const unsigned where = place.at[slot] % most_slots;
-        by_place.at[where] = static_cast<std::uint8_t>(slot);
-        chosen |= slot_mask{1} << where;
-      }
-    }
+  unsigned sort_slots(leaf_state seen, slot_mask chosen, slot_table& sorted) const noexcept {
+    const slot_table all = order(seen);
     unsigned count = 0;
-    for (; chosen != 0; chosen &= chosen - 1) {
-      const unsigned where = std::countr_zero(chosen);
-      order.at[count++] = in_order ? static_cast<std::uint8_t>(where) : by_place.at[where];
+#pragma GCC unroll 4
+    for (unsigned place = 0; place < Capacity; ++place) {
+      const std::uint8_t slot = all.at[place];
+      sorted.at[count] = slot;
+      count += chosen >> slot & 1;
     }
     return count;
   }

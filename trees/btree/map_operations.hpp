@@ -3,6 +3,7 @@
 
 #include <trefoil/trees/btree/bulk_load.hpp>
 #include <trefoil/trees/btree/queries.hpp>
+#include <trefoil/trees/btree/range_copy.hpp>
 #include <trefoil/trees/btree/update.hpp>
 #include <trefoil/trees/btree/validate.hpp>
 #include <trefoil/trees/ordered_map.hpp>
@@ -18,15 +19,17 @@ struct map_operations {
   using tree_type = tree<entries, Traits, Balance>;
   using layout = typename tree_type::layout;
   using position = typename tree_type::position;
+  using sighting = typename tree_type::sighting;
   using entry = std::pair<Key, T>;
 
-  // Shows `take` the entry with `key`, or null. Its last call counts.
+  // Shows `take` the entry with `key`, or null. Its last call counts. The code may be left out.
   template <class K, class Take>
   static void find(tree_type& tree, const K& key, Take take) {
     if constexpr (std::same_as<K, Key> || entries::coding::template encodes<K>) {
       read_in_epoch<reclaimer>([&] {
-        const position at = tree.template seek<detail_level::match>(tree.probe(key));
-        take(at.place.match != 0 ? &at.found : nullptr);
+        const sighting seen = tree.look_up(tree.probe(key));
+        const item entry{0, seen.payload};
+        take(seen.found != 0 ? &entry : nullptr);
         return true;
       });
     } else {
@@ -42,6 +45,17 @@ struct map_operations {
   static std::optional<T> get(tree_type& tree, const K& key) {
     std::optional<T> value;
     find(tree, key, [&](const item* found) { copy_value(found, value); });
+    return value;
+  }
+
+  // Whether a key is present is hard to predict, and a wrong guess stalls the lookups after it. So
+  // nothing here branches on that, and the caller's compiler is given no branch to extend.
+  static std::optional<T> get(tree_type* tree, const Key& key)
+    requires(!entries::boxed)
+  {
+    const sighting seen = look_up(tree, key);
+    std::optional<T> value(entries::value_of({0, seen.payload}));
+    if (seen.found == 0) value.reset();
     return value;
   }
 
@@ -160,8 +174,16 @@ struct map_operations {
 
   template <class Lo, class Hi, class F>
   static void scan(tree_type& tree, const Lo& lo, const Hi& hi, F f) {
-    const auto in_range = [&](item each) { return tree.entries.less(entries::key_of(each), hi); };
-    btree::scan(tree, tree.probe(lo), in_range, shown_to(f));
+    auto visit = shown_to(f);
+    // Entries held out of line need a snapshot to keep them alive outside the epoch.
+    if constexpr (!entries::boxed && std::same_as<Lo, Key> && std::same_as<Hi, Key>) {
+      if (!tree.entries.less(lo, hi)) return;
+      range_copy<tree_type> copy;
+      if (copy.read(tree, tree.probe(lo).lowest, tree.probe(hi).lowest)) return copy.show(visit);
+    }
+    scan_snapshot(tree, tree.probe(lo), [&](item each) {
+      return tree.entries.less(entries::key_of(each), hi) && visit(each);
+    });
   }
 
   template <class Lo, class F>
@@ -186,6 +208,16 @@ struct map_operations {
   }
 
  private:
+  [[gnu::noinline]] static sighting look_up(tree_type* tree, Key key) {
+    sighting seen{};
+    if (tree == nullptr) return seen;
+    read_in_epoch<reclaimer>([&] {
+      seen = tree->look_up(tree->probe(key));
+      return true;
+    });
+    return seen;
+  }
+
   // An assignment keeps the key that is there, as in std::map.
   static decision put_at(operation<tree_type>& op, const position& at, const Key& key,
                          const T& value) {

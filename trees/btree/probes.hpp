@@ -105,7 +105,7 @@ struct key_probe {
       for (unsigned i = 0; i < place; ++i) found.before |= slot_mask{1} << tied.at[i];
     }
     if constexpr (Level == detail_level::rank) {
-      if (place > 0) found.rank = node.places(seen).at[tied.at[place - 1]] + 1U;
+      if (place > 0) found.rank = node.order(seen).place_of(tied.at[place - 1]) + 1;
     }
     return found;
   }

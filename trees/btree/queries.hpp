@@ -47,29 +47,34 @@ void walk_snapshot(const past_reader<Tree>& reader, const Probe& probe, side way
       reader, probe, way, ahead, [](const leaf_view<Tree>& /*view*/) { return true; }, visit);
 }
 
-// Walks at most `MostLeaves` of the present tree. Returns whether `visit` saw one instant. Called
-// in an epoch.
-template <unsigned MostLeaves, class Tree, class Probe, class Visit>
-bool walk_present(Tree& tree, const Probe& probe, side way, unsigned ahead, Visit visit) {
+// The leaves that a read of the present tree has relied on.
+template <class Tree, unsigned MostLeaves>
+class leaf_reads {
+ public:
+  // False if there is no room.
+  bool add(typename Tree::leaf& node, leaf_state state) noexcept {
+    if (count_ == MostLeaves) return false;
+    reads_[count_++] = {&node, state};
+    return true;
+  }
+
+  bool of_one_instant(const timeline& time) const noexcept {
+    if (count_ == 1) return reads_[0].node->not_rewritten(reads_[0].state);  // as in a lookup
+    std::atomic_signal_fence(std::memory_order_seq_cst);                     // see `not_rewritten`
+    for (unsigned i = 0; i < count_; ++i) {
+      const leaf_state now = reads_[i].node->read_state(time);
+      if (now.has(leaf_state::sealed) || !now.same_entries(reads_[i].state)) return false;
+    }
+    return true;
+  }
+
+ private:
   struct {
     typename Tree::leaf* node;
     leaf_state state;
-  } read[MostLeaves];
-  unsigned count = 0;
-  const auto admit = [&](const leaf_view<Tree>& view) {
-    if (count == MostLeaves) return false;
-    read[count++] = {view.node, view.state};
-    return true;
-  };
-  if (!walk<Tree>(present_reader<Tree>{&tree}, probe, way, ahead, admit, visit)) return false;
-  if (count == 1) return read[0].node->not_rewritten(read[0].state);  // as in a lookup
-  std::atomic_signal_fence(std::memory_order_seq_cst);                // see `not_rewritten`
-  for (unsigned i = 0; i < count; ++i) {
-    const leaf_state now = read[i].node->read_state(tree.time);
-    if (now.has(leaf_state::sealed) || !now.same_entries(read[i].state)) return false;
-  }
-  return true;
-}
+  } reads_[MostLeaves];
+  unsigned count_ = 0;
+};
 
 // Shows `take` the first entry from `probe` towards `way`, or null. Its last call counts.
 template <class Tree, class Probe, class Take>
@@ -84,7 +89,12 @@ void nearest(Tree& tree, const Probe& probe, side way, Take take) {
   };
   read_in_epoch<typename Tree::reclaimer_type>([&] {
     found = false;
-    valid = walk_present<3>(tree, probe, way, 0, visit);
+    leaf_reads<Tree, 3> reads;
+    const auto admit = [&](const leaf_view<Tree>& view) {
+      return reads.add(*view.node, view.state);
+    };
+    valid = walk<Tree>(present_reader<Tree>{&tree}, probe, way, 0, admit, visit) &&
+            reads.of_one_instant(tree.time);
     take(valid && found ? &entry : nullptr);
     return true;
   });
@@ -100,34 +110,6 @@ template <class Tree, class Probe, class Visit>
 [[gnu::noinline]] void scan_snapshot(Tree& tree, const Probe& probe, Visit visit) {
   const open_snapshot<Tree> snapshot(tree);
   walk_snapshot(snapshot.reader(), probe, right, leaves_fetched_ahead, visit);
-}
-
-// The same, while the entries are `in_range`.
-template <class Tree, class Probe, class InRange, class Visit>
-void scan(Tree& tree, const Probe& probe, InRange in_range, Visit visit) {
-  // Entries held out of line need a snapshot to keep them alive outside the epoch.
-  if constexpr (!Tree::layout::entries_type::boxed) {
-    constexpr unsigned most_leaves = 16;
-    item copies[most_leaves * Tree::layout::capacity];
-    item* end = copies;
-    bool valid = false;
-    read_in_epoch<typename Tree::reclaimer_type>([&] {
-      item* next = copies;
-      valid = walk_present<most_leaves>(tree, probe, right, leaves_fetched_ahead, [&](item entry) {
-        if (!in_range(entry)) return false;
-        *next++ = entry;
-        return true;
-      });
-      end = next;
-      return true;
-    });
-    if (valid) {
-      for (const item* each = copies; each != end && visit(*each); ++each) {
-      }
-      return;
-    }
-  }
-  scan_snapshot(tree, probe, [&](item entry) { return in_range(entry) && visit(entry); });
 }
 
 }  // namespace trefoil::detail::btree

@@ -57,6 +57,20 @@ class tree : public tree_base<tree<Entries, Traits, Balance>, typename Traits::r
         isa, [this, probe](auto kernel) { return this->template seek_with<Level>(probe, kernel); });
   }
 
+  // As much of a `position` as is returned in registers.
+  struct sighting {
+    word payload;
+    word found;
+  };
+
+  template <class Probe>
+  sighting look_up(const Probe& probe) {
+    return with_kernel_for<Probe>(isa, [this, probe](auto kernel) {
+      const position at = this->template seek_with<detail_level::match>(probe, kernel);
+      return sighting{at.found.payload, at.place.match};
+    });
+  }
+
   template <detail_level Level, class Probe, class Kernel>
   position seek_with(const Probe& probe, Kernel kernel) {
     position at;
