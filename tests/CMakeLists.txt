@@ -1,4 +1,11 @@
-find_package(GTest REQUIRED)
+if(CMAKE_CROSSCOMPILING)
+  # Debian ships the source, which spares a second architecture's packages.
+  set(TREFOIL_GOOGLETEST_SOURCE /usr/src/googletest CACHE PATH "For a cross-compiled GoogleTest")
+  set(INSTALL_GTEST OFF)
+  add_subdirectory(${TREFOIL_GOOGLETEST_SOURCE} googletest EXCLUDE_FROM_ALL)
+else()
+  find_package(GTest REQUIRED)
+endif()
 
 # trefoil_test(NAME SOURCES file... [LIBRARIES target...] [LABELS label...] [EACH_ISA])
 #
