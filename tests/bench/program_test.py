@@ -51,6 +51,18 @@ class ProgramTest(unittest.TestCase):
                                summary["throughput"] / unit["summary"]["throughput"])
         self.assertTrue(0 < summary["p50_ns"] <= summary["p99_ns"] <= summary["p999_ns"])
 
+    def test_kcas_counts_the_descriptors_of_both_kinds(self) -> None:
+        sheet, = json.loads(self.output("kcas", *QUICK, "--format", "json"))["sheets"]
+        self.assertEqual([row[0] for row in sheet["rows"]], [2, 16])
+        self.assertTrue(all(figure > 0 for row in sheet["rows"] for figure in row))
+
+    def test_b_slack_trees_are_fuller_than_the_ab_tree(self) -> None:
+        report = self.output("b-slack-shape", "--range", "9000", "--operations", "100",
+                             "--format", "json")
+        degree = {row[0]: row[2] for row in json.loads(report)["sheets"][0]["rows"]}
+        self.assertTrue(6 < degree["(6,16)-tree"] < 13 < degree["amortized, b = 16"]
+                        < degree["strict, b = 16"] < 16)
+
     def test_a_map_sits_out_what_it_cannot_do_safely(self) -> None:
         ran = [r["workload"] for r in self.results(*QUICK, "--maps", "tbb") if r["map"] == "tbb"]
         self.assertEqual(ran, ["lookups"])

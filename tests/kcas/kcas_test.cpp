@@ -101,7 +101,7 @@ TEST(Kcas, SurvivesAFork) {
     for (const unsigned seen = calls; calls == seen;) std::this_thread::yield();
     const pid_t child = fork();
     if (child == 0) {
-      alarm(60);
+      alarm(30);
       detail::detach_thread();
       for (int ids = 0; ids < 2; ++ids) {  // takes over the records of both threads
         detail::attach_thread();

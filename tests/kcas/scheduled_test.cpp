@@ -141,9 +141,15 @@ const scripts guarded{{{call::dcss, 0b001, 0b0000, 0b001}},
                       {{call::set_control, 0, 0, control_bit}, {call::load, 0b001}},
                       {{call::kcas, 0b011, 0b000, 0b010}}};
 
-// Thread 0 fails on word 1, which thread 1 then resets, and locks on thread 0's behalf.
-const scripts failing{{{call::kcas, 0b011, 0b010, 0b001}, {call::kcas, 0b100, 0b000, 0b100}},
-                      {{call::kcas, 0b010, 0b000, 0b010}, {call::kcas, 0b001, 0b000, 0b001}}};
+// Thread 0 fails on word 1. Thread 1 makes that word match after all, and locks it for thread 0,
+// which reads it once its descriptor has another use.
+const scripts failing{
+    {{call::kcas, 0b011, 0b010, 0b001}, {call::kcas, 0b100, 0b000, 0b100}, {call::load, 0b010}},
+    {{call::kcas, 0b010, 0b000, 0b010}, {call::kcas, 0b001, 0b000, 0b001}}};
+
+// The word is never 1, though the descriptor's next use expects it to be.
+const scripts reusing{{{call::kcas, 0b001, 0b000, 0b000}, {call::kcas, 0b001, 0b001, 0b001}},
+                      {{call::load, 0b001}}};
 
 scenario staged(path_policy policy, const scripts& threads) {
   return [=](std::uint64_t /*seed*/) { race(policy, threads); };
@@ -161,8 +167,8 @@ TEST(kcas, checker_rejects_a_torn_read) {
 
 TEST(kcas, is_linearizable_in_every_short_schedule) {
   const path_policy software = path_policy::fallback_only;
-  EXPECT_EQ(explore(staged(software, failing), exhaustive{.preemptions = 3}).failure, "");
-  for (const scripts& threads : {undoing, guarded}) {
+  EXPECT_EQ(explore(staged(software, reusing), exhaustive{.preemptions = 3}).failure, "");
+  for (const scripts& threads : {undoing, guarded, failing}) {
     EXPECT_EQ(explore(staged(software, threads), exhaustive{.preemptions = 2}).failure, "");
     EXPECT_EQ(explore(staged(path_policy::three_path, threads), exhaustive{1, 3}).failure, "");
   }

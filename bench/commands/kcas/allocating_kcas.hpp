@@ -41,7 +41,7 @@ class descriptor_heap {
     empty(open_);
   }
 
-  std::size_t peak_bytes() const { return peak_bytes_; }
+  std::size_t peak_bytes() const { return std::max(peak_bytes_, bytes_); }
 
   // The descriptor counts as retired when the caller's operation ends.
   template <class Descriptor, class... Fields>

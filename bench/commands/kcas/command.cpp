@@ -101,6 +101,7 @@ result trial(const settings& chosen, number size, unsigned round) {
     team[thread] = std::jthread([&, thread](const std::stop_token& stop) {
       pin_this_thread(processors[thread % processors.size()]);
       random_bits random(number{round} << 32 | thread);
+      const trefoil::detail::current_thread attached;
       number own = 0;
       ready.arrive_and_wait();
       do {
