@@ -22,6 +22,9 @@ TREFOIL_API void free_block(void* block, std::size_t bytes) noexcept;
 // For tests: `allocate_block` calls this first, if it is set. It may throw.
 TREFOIL_API extern std::atomic<void (*)()> before_allocation;
 
+// For tests: the bytes of all blocks that are in use or in a thread's cache.
+TREFOIL_API std::size_t pool_bytes_in_use() noexcept;
+
 TREFOIL_API void return_cached_blocks(thread_record& thread) noexcept;
 void abandon_cached_blocks(thread_record& thread) noexcept;
 

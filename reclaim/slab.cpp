@@ -29,12 +29,14 @@ struct slab_header {
   std::atomic<slab_state> state;
   std::atomic<word> next;  // on a stack
   unsigned size_class;
+  std::atomic<bool> in_service;  // it has a size class
 };
 
 struct chunk_header {
   heap_id heap;
   bool huge;
   std::atomic<unsigned> released_slabs;
+  chunk_header* next;
   alignas(cache_line) slab_header slabs[slabs_per_chunk];
 };
 static_assert(sizeof(chunk_header) <= slab_bytes);
@@ -80,6 +82,7 @@ struct heap_state {
 };
 
 constinit heap_state heaps[heap_count];
+constinit std::atomic<chunk_header*> all_chunks{nullptr};
 constinit std::atomic<unsigned> chunks_mapped{0};
 constinit std::atomic<int> idle_slabs{0};
 
@@ -95,7 +98,9 @@ word map_chunk(heap_id heap) {
   const bool huge = chunks_mapped.fetch_add(1) >= chunks_before_huge_pages;
   madvise(memory, chunk_bytes, huge ? MADV_HUGEPAGE : MADV_NOHUGEPAGE);
   sanitizers::holds_pointers(memory, chunk_bytes);
-  ::new (memory) chunk_header{heap, huge, {}, {}};
+  auto* chunk = ::new (memory) chunk_header{heap, huge, {}, all_chunks.load(), {}};
+  while (!all_chunks.compare_exchange_weak(chunk->next, chunk)) {
+  }
   for (unsigned index = slabs_per_chunk - 1; index > 1; --index) {
     heaps[heap].untouched.push(start + index * slab_bytes);
   }
@@ -160,6 +165,7 @@ block_list take_blocks(heap_id heap, unsigned size_class) {
   word slab = heaps[heap].untouched.pop();
   if (slab == 0) slab = map_chunk(heap);
   header_of(slab).size_class = size_class;
+  header_of(slab).in_service.store(true);
   return cut_into_blocks(slab);
 }
 
@@ -187,6 +193,20 @@ void return_block(void* block) noexcept {
     idle_slabs.fetch_add(1);
   }
   if (before.listed == 0) list_slab(slab);
+}
+
+std::size_t pool_bytes_in_use() noexcept {
+  std::size_t bytes = 0;
+  for (chunk_header* chunk = all_chunks.load(); chunk != nullptr; chunk = chunk->next) {
+    for (word slab = to_word(chunk); slab < to_word(chunk) + chunk_bytes; slab += slab_bytes) {
+      const slab_header& header = header_of(slab);
+      if (!header.in_service.load()) continue;
+      const slab_state state = header.state.load();
+      if (state.released != 0) continue;
+      bytes += (capacity_of(slab) - state.count) * block_bytes(header.size_class);
+    }
+  }
+  return bytes;
 }
 
 }  // namespace trefoil::detail
