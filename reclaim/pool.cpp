@@ -18,6 +18,10 @@ namespace {
 
 constexpr std::size_t most_cached_bytes = 2 * slab_bytes;  // of one size
 
+// Each cached block may keep a whole slab resident. So a thread that frees much more than it
+// allocates gives all back, and caches nothing until its next allocation.
+constexpr unsigned overflows_before_draining = 8;
+
 block_list& list_of(thread_record& thread, heap_id heap, unsigned size_class) {
   thread.caches->lists_used[heap / 64] |= word{1} << heap % 64;
   return thread.caches->lists[heap][size_class];
@@ -55,8 +59,11 @@ void free_block(void* block, std::size_t bytes) noexcept {
   }
   block_list& list = list_of(*thread, heap_of(block), size_class);
   list.push(block);
-  if (list.count * block_bytes(size_class) > most_cached_bytes) [[unlikely]] {
-    for (std::size_t surplus = list.count / 2; surplus > 0; --surplus) return_block(list.pop());
+  const bool overflows = list.count * block_bytes(size_class) > most_cached_bytes;
+  if (overflows || list.overflows == overflows_before_draining) [[unlikely]] {
+    if (overflows) ++list.overflows;
+    const std::size_t kept = list.overflows < overflows_before_draining ? list.count / 2 : 0;
+    while (list.count > kept) return_block(list.pop());
   }
 }
 

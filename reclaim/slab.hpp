@@ -24,7 +24,8 @@ static_assert(block_bytes(size_classes - 1) == largest_block);
 // Free blocks, linked through their first word. They are poisoned for everyone else.
 struct block_list {
   void* first;
-  std::size_t count;
+  std::uint32_t count;
+  std::uint32_t overflows = 0;  // of a thread's cache, since it was last filled
 
   [[gnu::no_sanitize_address]] void push(void* block) noexcept {
     *static_cast<void**>(block) = first;
