@@ -26,31 +26,27 @@ struct bag {
   retired objects[capacity];
 };
 
-// One thread's bags, before they are sealed.
+// One thread's bags, before they are sealed. A forked child may inherit them from any instruction,
+// so each store leaves them valid, at worst with a bag lost.
 class open_bags {
  public:
   // Makes room, so that the next `count` calls of `add` cannot fail.
   void reserve(thread_record& thread, heap_id heap, std::size_t count) {
-    while (room_ < count) [[unlikely]] {
-      bag* fresh = create<bag>(thread, heap);
-      fresh->next = spare_;
-      spare_ = fresh;
-      room_ += bag::capacity;
+    std::size_t room = filling_ != nullptr ? bag::capacity - filling_->count : 0;
+    for (bag** link = &spare_; room < count; link = &(*link)->next, room += bag::capacity) {
+      if (*link == nullptr) store_in_order(*link, create<bag>(thread, heap));
     }
   }
 
   void add(retired object, word epoch) noexcept {
     if (filling_ == nullptr || filling_->count == bag::capacity) {
-      bag* fresh = std::exchange(spare_, spare_->next);
+      bag* fresh = take_first_spare();
       fresh->next = filling_;
       fresh->epoch = epoch;
-      filling_ = fresh;
+      store_in_order(filling_, fresh);
     }
     filling_->objects[filling_->count] = object;
-    // A forked child may inherit this bag from any instruction, so the count goes last.
-    std::atomic_signal_fence(release);
-    ++filling_->count;
-    --room_;
+    store_in_order(filling_->count, filling_->count + 1);
   }
 
   // Whether a bag is full, or is as old at `epoch` as a ripe one.
@@ -62,18 +58,31 @@ class open_bags {
   bool empty() const noexcept { return filling_ == nullptr; }
 
   bag* take_filled() noexcept {
-    if (filling_ != nullptr) room_ -= bag::capacity - filling_->count;
-    return std::exchange(filling_, nullptr);
+    bag* filled = filling_;
+    store_in_order<bag*>(filling_, nullptr);
+    return filled;
   }
 
   void free_spare() noexcept {
-    for (; spare_ != nullptr; room_ -= bag::capacity) destroy(std::exchange(spare_, spare_->next));
+    while (spare_ != nullptr) destroy(take_first_spare());
   }
 
  private:
+  template <class T>
+  static void store_in_order(T& target, T value) noexcept {
+    std::atomic_signal_fence(std::memory_order_seq_cst);
+    target = value;
+    std::atomic_signal_fence(std::memory_order_seq_cst);
+  }
+
+  bag* take_first_spare() noexcept {
+    bag* first = spare_;
+    store_in_order(spare_, first->next);
+    return first;
+  }
+
   bag* filling_ = nullptr;
   bag* spare_ = nullptr;
-  std::size_t room_ = 0;
 };
 
 class limbo {
