@@ -70,6 +70,9 @@ class collector {
   static constexpr std::size_t threads_per_allowance = 64;
   static constexpr unsigned failures_before_yield = 16;
 
+  // Values whose destructors erase other values must not recurse without bound.
+  static constexpr unsigned most_nested_collections = 4;
+
   // A scan reads every thread's announcement, so it gets rarer as threads get more. If scans keep
   // failing, a thread was probably preempted inside an operation: yielding here, outside any, lets
   // it finish.
@@ -84,9 +87,11 @@ class collector {
   }
 
   [[gnu::noinline]] void collect(thread_record& thread, word epoch) noexcept {
+    if (thread.collections_under_way == most_nested_collections) return;
     bag* ripe = limbo_.take_ripe(epoch);
     if (ripe == nullptr) return;
     const auto in_use = owner_.objects_in_use();
+    ++thread.collections_under_way;
     limbo_.empty_bags(ripe, epoch, [&](retired each) {
       if (in_use.contains(each.object)) return false;
       try {
@@ -97,6 +102,7 @@ class collector {
       owner_.destroy_object(each.object);
       return true;
     });
+    --thread.collections_under_way;
   }
 
   bool hang_on_snapshot(thread_record& thread, retired object) {

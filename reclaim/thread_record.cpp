@@ -114,6 +114,7 @@ void forget_other_threads() noexcept {
       if (finish != nullptr) finish(id);
     }
     for (atomic<word>& announcement : record.announcements) announcement.store(0);
+    record.collections_under_way = 0;
     abandon_cached_blocks(record);
     give_back(id);
     forgot = true;

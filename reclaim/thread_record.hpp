@@ -26,6 +26,7 @@ struct alignas(2 * cache_line) thread_record {
   bool transient;  // the thread is past its exit handlers: give the record back at once
   std::ptrdiff_t garbage_allowance;  // bytes it may retire before it tries to advance an epoch
   unsigned failed_advances;          // in a row
+  unsigned collections_under_way;    // a destructor that one runs may start another
   block_cache* caches;               // see pool.hpp
   word serials_issued;
   word scan_left_to_others[announcement_kinds];  // in which epoch; see epoch.hpp
