@@ -119,9 +119,12 @@ class timeline {
     return false;
   }
 
-  // For the structure's destructor.
-  void destroy_records() noexcept {
+  // For the structure's destructor. Calls `release` with what each snapshot still keeps; one that
+  // a thread had open when it was lost in a fork never closes.
+  template <class Release>
+  void destroy_records(Release release) noexcept {
     for (snapshot_record* rest = record_at(newest_.exchange(0)); rest != nullptr;) {
+      release(to_pointer<kept_object>(rest->kept.load()));
       destroy(std::exchange(rest, record_at(rest->older.load())));
     }
   }

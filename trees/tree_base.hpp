@@ -98,12 +98,13 @@ class tree_base {
  protected:
   // For the tree's destructor.
   void destroy_garbage() noexcept {
-    assert(time.open_snapshots() == 0 && "trefoil: a map was destroyed with a snapshot open");
+    assert((time.open_snapshots() == 0 || forked()) &&
+           "trefoil: a map was destroyed with a snapshot open");
     shards.for_each([&](shard& each) {
       garbage_collector.drain(each.bags);
       if (each.spare_history != nullptr) destroy(each.spare_history);
     });
-    time.destroy_records();
+    time.destroy_records([&](kept_object* kept) { garbage_collector.release_kept(kept); });
   }
 
  private:
