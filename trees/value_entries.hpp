@@ -10,6 +10,10 @@
 
 namespace trefoil::detail {
 
+// A guess at what an object owns, when only its destructor says that it owns something.
+template <class T>
+inline constexpr std::size_t hidden_bytes = std::is_trivially_destructible_v<T> ? 0 : 256;
+
 // An estimate of the memory that `object` owns, so that large garbage is collected sooner.
 template <class T>
 std::size_t owned_bytes([[maybe_unused]] const T& object) noexcept {
@@ -17,9 +21,10 @@ std::size_t owned_bytes([[maybe_unused]] const T& object) noexcept {
                   typename T::allocator_type;
                   { object.size() } noexcept -> std::integral;
                 }) {
-    return static_cast<std::size_t>(object.size()) * sizeof(typename T::value_type);
+    using element = typename T::value_type;
+    return static_cast<std::size_t>(object.size()) * (sizeof(element) + hidden_bytes<element>);
   } else {
-    return 0;
+    return hidden_bytes<T>;
   }
 }
 
