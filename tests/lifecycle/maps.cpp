@@ -1,0 +1,26 @@
+#include "maps.hpp"
+
+#include <trefoil/trees/bslack_map.hpp>
+#include <trefoil/trees/btree_map.hpp>
+
+namespace trefoil::test {
+namespace {
+
+template <template <class...> class Map, class Key = fragile, class T = bulky>
+constexpr map_kind join(const char* name) {
+  return {name, make_tested<Map<Key, T, std::less<Key>, map_traits<debra, 4, 4>>>};
+}
+
+// One line for each map.
+constexpr map_kind kinds[] = {
+    join<btree_map>("btree"),
+    join<bslack_map>("bslack"),
+};
+
+}  // namespace
+
+std::span<const map_kind> fragile_maps() { return kinds; }
+
+constinit const map_kind number_map = join<btree_map, int, int>("btree_of_numbers");
+
+}  // namespace trefoil::test
