@@ -58,6 +58,20 @@ void run_cpuid(registers thread, cpuid_answer answer) noexcept {
 // The one `cpuid` that gets no trap. The volatile pointer keeps compilers from copying it.
 void (*const volatile answer_cpuid)(registers, cpuid_answer) = run_cpuid;
 
+constexpr std::array handled_signals{SIGILL, SIGTRAP, SIGSEGV, SIGBUS, SIGFPE, world::park_signal};
+
+constexpr signal_bits program_signals = [] {
+  signal_bits others = ~signal_bits{0};
+  for (const int signal : handled_signals) others &= ~(signal_bits{1} << (signal - 1));
+  return others;
+}();
+
+signal_bits pending_signals() noexcept {
+  sigset_t pending;
+  sigpending(&pending);
+  return pending.__val[0] & program_signals;
+}
+
 thread_local bool running_alone = false;
 
 class engine {
@@ -122,6 +136,9 @@ class engine {
         world::stop();
         running_alone = true;
         transaction_.begin(current, thread, rules_, random_);
+        blocked_by_program_ = thread.blocked_signals();
+        thread.blocked_signals() |= program_signals;
+        if ((pending_signals() & ~blocked_by_program_) != 0) transaction_.interrupt(thread);
         step(thread);
         return true;
       case instruction_kind::xtest:
@@ -189,6 +206,7 @@ class engine {
 
   void release(registers thread) noexcept {
     thread.single_step(false);
+    thread.blocked_signals() = blocked_by_program_;
     steps_to_stall_.reset();
     running_alone = false;
     world::resume();
@@ -202,9 +220,9 @@ class engine {
   transaction transaction_{tally_};
   shortcut shortcut_;
   std::optional<unsigned> steps_to_stall_;
+  signal_bits blocked_by_program_ = 0;
 };
 
-constexpr std::array handled_signals{SIGILL, SIGTRAP, SIGSEGV, SIGBUS, SIGFPE, world::park_signal};
 std::array<struct sigaction, NSIG> program_actions;
 std::unique_ptr<engine> the_engine;
 

@@ -5,7 +5,8 @@
 //   EXPECT_TRUE(cpu.counters().refused.empty());
 //
 // At `xbegin` the emulator parks every other thread and follows the transaction one instruction at
-// a time, logging the memory it touches. An abort restores that memory and all registers.
+// a time, logging the memory it touches. An abort restores that memory and all registers. A signal
+// that is pending by then aborts the transaction, and one that comes later waits for its end.
 //
 // It shows that code is correct under RTM's rules, and what a transaction executes and touches. It
 // says nothing of speed. Transactions never overlap, so every conflict is an injected one; reads
@@ -82,10 +83,11 @@ struct abort_counts {
   std::uint64_t fault = 0;  // a page that is not resident, or any other exception
   std::uint64_t capacity = 0;
   std::uint64_t too_long = 0;
+  std::uint64_t signal = 0;  // sent to the thread by another
   std::uint64_t injected = 0;
 
   std::uint64_t total() const {
-    return requested + refused + fault + capacity + too_long + injected;
+    return requested + refused + fault + capacity + too_long + signal + injected;
   }
 };
 

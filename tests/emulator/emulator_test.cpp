@@ -1,9 +1,11 @@
 // The emulator against the rules of RTM.
 #include "emulator.hpp"
 
+#include <fcntl.h>
 #include <gtest/gtest.h>
 #include <immintrin.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <array>
@@ -37,12 +39,13 @@ template <class Body>
   return status;
 }
 
-// Fresh pages, none of them resident.
+// Fresh private pages, of `file` or else of zeros. None is resident.
 class pages {
  public:
-  explicit pages(std::size_t count)
+  explicit pages(std::size_t count, int file = -1)
       : bytes_(count * page),
-        start_(mmap(nullptr, bytes_, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0)) {}
+        start_(mmap(nullptr, bytes_, PROT_READ | PROT_WRITE,
+                    MAP_PRIVATE | (file < 0 ? MAP_ANONYMOUS : 0), file, 0)) {}
   ~pages() { munmap(start_, bytes_); }
 
   volatile char* data() const { return static_cast<char*>(start_); }
@@ -255,11 +258,22 @@ TEST(emulator, never_serves_a_page_fault) {
     EXPECT_EQ(write_lines(memory.data(), 1, line), 0U);
     EXPECT_EQ(read_lines(memory.data(), 1), 0U);
   }
-  EXPECT_EQ(+memory.data()[0], 0);  // maps the zero page, which is not writable
+  EXPECT_EQ(+memory.data()[0], 0);
+  EXPECT_EQ(read_lines(memory.data(), 1), committed);
+  EXPECT_EQ(write_lines(memory.resident(), 1, line), committed);
+  EXPECT_EQ(cpu.counters().aborts.fault, 4U);
+}
+
+TEST(emulator, never_copies_a_page_on_write) {
+  const processor cpu;
+  const int file = open("/proc/self/exe", O_RDONLY);
+  const pages memory(1, file);
+  close(file);
+  EXPECT_EQ(+memory.data()[1], 'E');
   EXPECT_EQ(read_lines(memory.data(), 1), committed);
   EXPECT_EQ(write_lines(memory.data(), 1, line), 0U);
   EXPECT_EQ(write_lines(memory.resident(), 1, line), committed);
-  EXPECT_EQ(cpu.counters().aborts.fault, 5U);
+  EXPECT_EQ(cpu.counters().aborts.fault, 1U);
 }
 
 TEST(emulator, turns_exceptions_into_aborts) {

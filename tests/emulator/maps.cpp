@@ -1,5 +1,6 @@
 #include "maps.hpp"
 
+#include <trefoil/reclaim/debra_plus.hpp>
 #include <trefoil/trees/bslack_map.hpp>
 #include <trefoil/trees/btree_map.hpp>
 
@@ -47,7 +48,8 @@ using number = std::uint64_t;
 // One line for each map.
 constexpr std::array kinds{
     join<btree_map<number, number>>("btree_integer", {.keys = 256, .edits_in_place = true}),
-    join<tiny<btree_map, double>>("btree_float_tiny", {.edits_in_place = true}),
+    join<tiny<btree_map, double, double, debra_plus>>("btree_float_debra_plus_tiny",
+                                                      {.edits_in_place = true}),
     join<tiny<btree_map, std::string>>("btree_string_tiny"),
     join<tiny<btree_map, opaque_key, int>>("btree_opaque_tiny"),
     join<tiny<bslack_map, number>>("bslack", {.edits_in_place = true}),

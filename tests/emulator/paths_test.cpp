@@ -1,12 +1,14 @@
 // The shipped maps under the emulator, with every policy.
 #include <gtest/gtest.h>
 
+#include <trefoil/reclaim/debra_plus.hpp>
 #include <trefoil/reclaim/pool.hpp>
 
 #include <atomic>
 #include <cstdlib>
 #include <memory>
 #include <new>
+#include <thread>
 
 #include "emulator.hpp"
 #include "policies.hpp"
@@ -77,7 +79,7 @@ class emulated : public testing::TestWithParam<pairing> {
     const counters seen = cpu->counters();
     EXPECT_EQ(stats.explicit_aborts, seen.aborts.requested);
     EXPECT_EQ(stats.conflict_aborts + stats.capacity_aborts + stats.other_aborts,
-              seen.aborts.injected + seen.aborts.fault);
+              seen.aborts.injected + seen.aborts.fault + seen.aborts.signal);
     for (const auto aborts : {stats.conflict_aborts, stats.capacity_aborts, stats.other_aborts}) {
       EXPECT_EQ(aborts > 0, paths.fast || paths.middle);
     }
@@ -160,6 +162,53 @@ TEST_P(emulated, allocates_for_a_leaf_edit_only_off_the_fast_path) {
 }
 
 INSTANTIATE_TEST_SUITE_P(maps, emulated, testing::ValuesIn(pairings()),
+                         testing::PrintToStringParamName());
+
+using neutralized = emulated;
+
+// Signals every thread that it finds in an operation, as if that thread had long been stalled.
+void neutralize_until(const std::stop_token& stop) {
+  const detail::current_thread thread;
+  while (!stop.stop_requested()) {
+    thread->failed_advances = 100;
+    debra_plus::try_advance(*thread);
+    std::this_thread::sleep_for(100us);
+  }
+  thread->failed_advances = 0;
+}
+
+// An update whose transaction the signal aborted must take effect once, and say so.
+TEST_P(neutralized, in_a_transaction_keeps_the_key_sum_and_is_linearizable) {
+  const std::jthread storm(neutralize_until);
+  const auto signalled = [] { return cpu->counters().aborts.signal; };
+  const auto repeat_until_signalled = [&](auto workload) {
+    const std::uint64_t goal = signalled() + 20;
+    for (std::uint64_t round = 0; round < 100 && signalled() < goal; ++round) {
+      workload(*map_under_aborts(0.1), seed + round);
+    }
+    EXPECT_GE(signalled(), goal);
+  };
+  repeat_until_signalled([&](any_map& map, std::uint64_t own_seed) {
+    const auto changed = stress_key_sum(
+        map.calls(), {.seed = own_seed, .threads = 4, .calls = 200, .keys = kind.keys});
+    EXPECT_EQ(changes(map.stats()), changed);
+  });
+  repeat_until_signalled([&](any_map& map, std::uint64_t own_seed) {
+    const history::verdict result = history::run_on_threads(map.calls(), {.seed = own_seed});
+    EXPECT_TRUE(result.linearizable) << result.explanation;
+  });
+}
+
+std::vector<pairing> debra_plus_pairings() {
+  std::vector<pairing> chosen = pairings();
+  std::erase_if(chosen, [](const pairing& each) {
+    return each.map.name.find("debra_plus") == std::string_view::npos ||
+           !(each.paths.fast || each.paths.middle);
+  });
+  return chosen;
+}
+
+INSTANTIATE_TEST_SUITE_P(maps, neutralized, testing::ValuesIn(debra_plus_pairings()),
                          testing::PrintToStringParamName());
 
 }  // namespace

@@ -14,11 +14,15 @@ namespace trefoil::emulator {
 
 using address = std::uintptr_t;
 using register_value = std::make_unsigned_t<greg_t>;
+using signal_bits = unsigned long;  // signal n is bit n - 1
 
 class registers {
  public:
   explicit registers(void* signal_context) noexcept
-      : context_(static_cast<ucontext_t*>(signal_context)->uc_mcontext) {}
+      : context_(static_cast<ucontext_t*>(signal_context)->uc_mcontext),
+        blocked_(static_cast<ucontext_t*>(signal_context)->uc_sigmask) {}
+
+  signal_bits& blocked_signals() const noexcept { return blocked_.__val[0]; }
 
   // Takes REG_RAX and the like.
   register_value& operator[](int name) const noexcept {
@@ -35,6 +39,7 @@ class registers {
   friend class checkpoint;
 
   mcontext_t& context_;
+  sigset_t& blocked_;  // the kernel's frame has only its first word
 };
 
 // A copy of all registers, vector and mask registers included.

@@ -34,6 +34,9 @@ class transaction {
   // An instruction that was admitted raised an exception.
   state fault(registers thread) noexcept { return abort(thread, &abort_counts::fault, 0); }
 
+  // A signal arrived. Its handler runs after the abort.
+  state interrupt(registers thread) noexcept { return abort(thread, &abort_counts::signal, 0); }
+
  private:
   struct injection {
     unsigned after_instructions;  // or at the commit, if that comes first
