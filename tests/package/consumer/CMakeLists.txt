@@ -1,0 +1,33 @@
+# A user's project. It finds an installed Trefoil, or builds the one in TREFOIL_SOURCE.
+cmake_minimum_required(VERSION 3.21)
+project(consumer LANGUAGES CXX)
+
+if(TREFOIL_SOURCE)
+  add_subdirectory(${TREFOIL_SOURCE} trefoil)
+  get_property(folders DIRECTORY ${TREFOIL_SOURCE} PROPERTY SUBDIRECTORIES)
+  if(TREFOIL_BUILD_TESTS OR TREFOIL_BUILD_BENCH OR folders)
+    message(FATAL_ERROR "As a subproject, Trefoil builds more than its library: ${folders}")
+  endif()
+  if(CMAKE_BUILD_TYPE)
+    message(FATAL_ERROR "As a subproject, Trefoil sets the build type")
+  endif()
+else()
+  find_package(trefoil 0.1 REQUIRED)
+endif()
+
+add_compile_options(-Wall -Wextra -Wpedantic -Werror)
+add_executable(consumer main.cpp)
+target_link_libraries(consumer PRIVATE trefoil::trefoil)
+
+# Each file in the folder EXAMPLES is a whole program.
+if(EXAMPLES)
+  file(GLOB examples ${EXAMPLES}/*.cpp)
+  if(NOT examples)
+    message(FATAL_ERROR "There is no example in ${EXAMPLES}")
+  endif()
+  foreach(example IN LISTS examples)
+    get_filename_component(name ${example} NAME_WE)
+    add_executable(${name} ${example})
+    target_link_libraries(${name} PRIVATE trefoil::trefoil)
+  endforeach()
+endif()
