@@ -13,7 +13,7 @@ search_isa processor_isa() {
   __builtin_cpu_init();
   if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
       __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("popcnt")) {
-    return __builtin_cpu_supports("avx512f") ? search_isa::avx512 : search_isa::avx2;
+    return __builtin_cpu_supports("avx512bw") ? search_isa::avx512 : search_isa::avx2;
   }
 #endif
   return search_isa::scalar;

@@ -85,7 +85,7 @@ struct scalar_kernel {
 #ifdef TREFOIL_VECTOR_KERNELS
 // Vector extensions and builtins stand in for <immintrin.h>, which is slow to compile.
 #define TREFOIL_AVX2 gnu::target("avx2,bmi,bmi2,popcnt")
-#define TREFOIL_AVX512 gnu::target("avx512f,avx2,bmi,bmi2,popcnt")
+#define TREFOIL_AVX512 gnu::target("avx512f,avx512bw,avx2,bmi,bmi2,popcnt")
 
 struct avx2_kernel : scalar_kernel {
   template <unsigned N>
@@ -126,12 +126,12 @@ struct avx2_kernel : scalar_kernel {
 struct avx512_kernel {
   template <unsigned N>
   [[TREFOIL_AVX512]] static unsigned count_less(const code* codes, code x) noexcept {
-    return std::popcount(mask<N, less>(codes, x));
+    return std::popcount(mask<N, greater>(codes, x));
   }
 
   template <unsigned N>
   [[TREFOIL_AVX512]] static slot_mask less_mask(const racy_cell<code>* cells, code x) noexcept {
-    return mask<N, less>(cells, x);
+    return mask<N, greater>(cells, x);
   }
 
   template <unsigned N>
@@ -191,19 +191,27 @@ struct avx512_kernel {
     return slots < 16 ? low : high;
   }
 
-  enum predicate { equal, less };  // as VPCMPQ numbers them
+  enum predicate { equal = 0, greater = 6 };  // as VPCMPQ numbers them
   using codes_8 [[gnu::vector_size(64), gnu::may_alias, gnu::aligned(8)]] = long long;
 
+  // The fewer instructions a search takes, the more lookups overlap their cache misses. So the
+  // partial masks are joined where they are, in mask registers.
   template <unsigned N, predicate Test>
   [[TREFOIL_AVX512]] static slot_mask mask(const void* codes, code x) noexcept {
     const codes_8 sought = {x, x, x, x, x, x, x, x};
-    slot_mask result = 0;
+    std::uint8_t eights[4]{};
 #pragma GCC unroll 4
-    for (unsigned i = 0; i < N; i += 8) {
-      const codes_8 eight = static_cast<const codes_8*>(codes)[i / 8];
-      result |= slot_mask{__builtin_ia32_cmpq512_mask(eight, sought, Test, 0xff)} << i;
+    for (unsigned i = 0; 8 * i < N; ++i) {
+      eights[i] =
+          __builtin_ia32_cmpq512_mask(sought, static_cast<const codes_8*>(codes)[i], Test, 0xff);
     }
-    return result;
+    std::uint16_t low;
+    std::uint16_t high;
+    slot_mask all;
+    asm("kunpckbw %1, %2, %0" : "=k"(low) : "k"(eights[0]), "k"(eights[1]));
+    asm("kunpckbw %1, %2, %0" : "=k"(high) : "k"(eights[2]), "k"(eights[3]));
+    asm("kunpckwd %1, %2, %0" : "=k"(all) : "k"(low), "k"(high));
+    return all;
   }
 };
 

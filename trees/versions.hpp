@@ -51,13 +51,16 @@ struct parent_node : node, record {
   ~parent_node() { destroy_history(history.load(relaxed)); }
 };
 
-// The present child. Called in an epoch.
-inline word child_now(const timeline& time, const atomic<word>& field) noexcept {
-  const word child = field.load();
+// A value just read from a field, as the present child. Called in an epoch.
+inline word stamped_child(const timeline& time, word child) noexcept {
   if ((child & pending) == 0) [[likely]]
     return child;
   time.fix(to_pointer<node>(child)->stamp);
   return child & ~pending;
+}
+
+inline word child_now(const timeline& time, const atomic<word>& field) noexcept {
+  return stamped_child(time, field.load());
 }
 
 // The child at `when`, the time of an open snapshot that sees `parent`. Needs no epoch, and the

@@ -138,8 +138,14 @@ struct alignas(cache_line) leaf_node : node {
   }
 };
 
+// A node starts with a line of header and its codes. A search loads those lines at once anyway.
+constexpr std::size_t bytes_searched(std::size_t codes) noexcept {
+  return cache_line + (codes + 7) / 8 * cache_line;
+}
+
 template <class Node>
 void prefetch(const Node* node, std::size_t from = 0) noexcept {
+  asm volatile("" : "+r"(node));  // or two calls share their addresses, each in a register
 #pragma GCC unroll 16
   for (std::size_t offset = from; offset < sizeof(Node); offset += cache_line) {
     __builtin_prefetch(reinterpret_cast<const char*>(node) + offset);

@@ -76,16 +76,17 @@ class tree : public tree_base<tree<Entries, Traits, Balance>, typename Traits::r
     position at;
     at.parent = &this->anchor;
     at.field = &this->anchor.root;
-    word child = child_now(this->time, *at.field);
-    while (!is_leaf(child)) {
+    word child = at.field->load();
+    // One test lets the usual child through: an internal node that is settled.
+    while ((child & flag_bits) == 0 || !is_leaf(child = stamped_child(this->time, child))) {
       inner& node = layout::as_inner(child);
-      prefetch(&node, cache_line);
+      prefetch(&node, bytes_searched(layout::max_degree));
       at.parent = &node;
-      at.field = &node.children[probe.route(node, kernel)];
-      child = child_now(this->time, *at.field);
+      at.field = &node.children[std::size_t{probe.route(node, kernel)}];
+      child = at.field->load();
     }
     at.node = &layout::as_leaf(child);
-    prefetch(at.node);
+    prefetch(at.node, bytes_searched(layout::capacity));
     do {
       at.state = at.node->read_state(this->time);
       at.place = probe.template locate<Level>(*at.node, at.state, kernel);
