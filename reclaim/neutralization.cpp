@@ -18,8 +18,6 @@ constinit epoch_clock debra_plus_clock;
 
 namespace {
 
-constexpr unsigned failures_before_neutralizing = 4;
-
 constinit recovery_state states[tuning::thread_limit]{};
 constinit std::atomic<unsigned> states_used{0};
 constinit std::atomic<int> chosen_signal{0};
@@ -27,11 +25,11 @@ constinit std::atomic<bool> installed{false};
 __thread int own_kernel_id __attribute__((tls_model("initial-exec"))) = 0;
 
 // ThreadSanitizer queues a signal and calls the handler later, from the thread's own code.
-bool signals_are_delayed() { return __tsan_acquire != nullptr; }
+[[maybe_unused]] bool signals_are_delayed() { return __tsan_acquire != nullptr; }
 
 // x86-64 enters a handler with the default rounding and exception masks, and a jump keeps them.
 void restore_floating_point_modes([[maybe_unused]] void* context) {
-#if defined(__x86_64__)
+#if defined(__x86_64__) && !defined(TREFOIL_SEAM)
   if (signals_are_delayed()) return;
   const auto* saved = static_cast<ucontext_t*>(context)->uc_mcontext.fpregs;
   asm volatile("ldmxcsr %0\n\tfldcw %1" : : "m"(saved->mxcsr), "m"(saved->cwd));
@@ -60,6 +58,19 @@ struct sigaction action_of(int signal) {
 
 bool membarrier(int command) { return syscall(SYS_membarrier, command, 0, 0) == 0; }
 
+// Sends the signal. Returns whether the thread can run nothing but the handler next.
+bool corner(unsigned id, [[maybe_unused]] int signal) {
+#ifdef TREFOIL_SEAM
+  return interrupt(thread_records().data() + id, [] { on_signal(0, nullptr, nullptr); });
+#else
+  const int saved_errno = errno;
+  const bool cornered = syscall(SYS_tgkill, getpid(), states[id].kernel_id.load(), signal) == 0 &&
+                        !signals_are_delayed() && membarrier(MEMBARRIER_CMD_PRIVATE_EXPEDITED);
+  errno = saved_errno;
+  return cornered;
+#endif
+}
+
 // Returns whether `other` is now harmless. Without membarrier, it is once its handler has run.
 bool neutralize(thread_record& other, unsigned id, word announced) {
   atomic<word>& announcement = other.announcements[debra_plus_pin];
@@ -68,12 +79,8 @@ bool neutralize(thread_record& other, unsigned id, word announced) {
       !compare_and_set(announcement, announced, announced | doomed)) {
     return false;
   }
-  const int saved_errno = errno;
-  const bool cornered = syscall(SYS_tgkill, getpid(), states[id].kernel_id.load(), signal) == 0 &&
-                        !signals_are_delayed() && membarrier(MEMBARRIER_CMD_PRIVATE_EXPEDITED);
-  errno = saved_errno;
   // Its next announcement is of a later epoch, so this cannot flag that one.
-  return cornered &&
+  return corner(id, signal) &&
          compare_and_set(announcement, announced | doomed, announced | doomed | harmless);
 }
 
@@ -162,7 +169,7 @@ bool debra_plus_reclaimer::try_advance(thread_record& thread) noexcept {
         if (lags(other.announcements[debra_plus_hold].load(), epoch)) return true;
         const word announced = other.announcements[debra_plus_pin].load();
         if ((announced & harmless) != 0 || !lags(announced & ~doomed, epoch)) return false;
-        return announced > epoch || thread.failed_advances < failures_before_neutralizing ||
+        return announced > epoch || thread.failed_advances < tuning::failures_before_neutralizing ||
                !neutralize(other, static_cast<unsigned>(&other - first), announced);
       });
 }

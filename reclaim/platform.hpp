@@ -3,7 +3,8 @@
 // Every access to shared memory in the library goes through `detail::atomic`, and every
 // transaction through `detail::transact` (htm/rtm.hpp). A build that defines TREFOIL_SEAM as the
 // name of a header takes `atomic`, `spin_pause`, `yield_processor`, `note_allocated`, `note_freed`,
-// `tuning` and `transact` from that header, and so can schedule the real source step by step.
+// `tuning` and `transact` from that header, and so can schedule the real source step by step. Its
+// `interrupt` stands for the signal of debra_plus.
 //
 // An atomic operation that names no order is sequentially consistent.
 #pragma once
@@ -43,9 +44,10 @@ inline void spin_pause() noexcept {
 
 inline void yield_processor() noexcept { sched_yield(); }
 
-// Called for each block that the pools hand out and take back.
+// Called for each block that the pools hand out and take back. If `note_freed` returns false, the
+// test holds the block back from reuse.
 inline void note_allocated(void* /*block*/, std::size_t /*bytes*/) noexcept {}
-inline void note_freed(void* /*block*/, std::size_t /*bytes*/) noexcept {}
+inline bool note_freed(void* /*block*/, std::size_t /*bytes*/) noexcept { return true; }
 
 namespace tuning {
 inline constexpr unsigned thread_limit = 16384;     // at most 2^14, the room in a tag
@@ -53,6 +55,7 @@ inline constexpr unsigned sequence_bits = 48;       // of a descriptor's sequenc
 inline constexpr unsigned leaf_version_bits = 18;   // a leaf is replaced before they wrap
 inline constexpr std::size_t bag_bytes = 8 * 1024;  // garbage gathered between collections
 inline constexpr unsigned patience = 64;            // turns of any bounded wait
+inline constexpr unsigned failures_before_neutralizing = 4;
 }  // namespace tuning
 
 }  // namespace trefoil::detail

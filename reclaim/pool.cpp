@@ -49,7 +49,7 @@ void* allocate_block(thread_record& thread, heap_id heap, std::size_t bytes) {
 
 void free_block(void* block, std::size_t bytes) noexcept {
   const unsigned size_class = size_class_of(bytes);
-  note_freed(block, bytes);
+  if (!note_freed(block, bytes)) return;
   sanitizers::hand_over(block);
   sanitizers::poison(block, block_bytes(size_class));
   thread_record* thread = this_thread;

@@ -26,6 +26,7 @@ struct map_kind {
   const char* name;
   int node_keys = 4;          // about how many keys fill a node; the scheduler's trees are tiny
   bool transactional = true;  // if not, only fallback_only is tried
+  bool neutralizes = false;   // it uses debra_plus
   bool thorough = false;      // gets a larger share of the quick exploration
   std::unique_ptr<specimen> (*make)(const options&) = nullptr;
 

@@ -88,7 +88,8 @@ entries recorder::read_all() {
   return contents;
 }
 
-void recorder::play(std::size_t thread, const script& calls, void (*after_each)()) {
+void recorder::play(std::size_t thread, const script& calls,
+                    const std::function<void()>& after_each) {
   struct open_snapshot {
     std::size_t index;
     snapshot_reader read;
@@ -113,7 +114,7 @@ void recorder::play(std::size_t thread, const script& calls, void (*after_each)(
         ++held;
       }
     }
-    if (after_each != nullptr) after_each();
+    if (after_each) after_each();
   }
 }
 

@@ -33,7 +33,7 @@ class recorder {
   recorder(subject& map, int keys, std::size_t threads);
 
   // Makes the calls as thread number `thread`. Different threads may do so at once.
-  void play(std::size_t thread, const script& calls, void (*after_each)() = nullptr);
+  void play(std::size_t thread, const script& calls, const std::function<void()>& after_each = {});
 
   // Reads every key, and checks the history so far. Each thread must be done or halted.
   verdict check();

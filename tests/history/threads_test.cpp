@@ -2,6 +2,8 @@
 #include <gtest/gtest.h>
 
 #include <string>
+#include <thread>
+#include <trefoil/reclaim/debra_plus.hpp>
 #include <tuple>
 
 #include "tests/history/maps.hpp"
@@ -9,6 +11,18 @@
 
 namespace trefoil::history {
 namespace {
+
+// Signals every thread that it finds preempted inside an operation.
+void neutralize_until(const std::stop_token& stop) {
+  const detail::current_thread thread;
+  while (!stop.stop_requested()) {
+    for (int i = 0; i < 4; ++i) {
+      thread->failed_advances = detail::tuning::failures_before_neutralizing;
+      debra_plus::try_advance(*thread);
+    }
+    std::this_thread::sleep_for(std::chrono::microseconds(1));
+  }
+}
 
 class real_threads : public testing::TestWithParam<std::tuple<map_kind, path_policy>> {};
 
@@ -18,12 +32,13 @@ TEST_P(real_threads, leave_linearizable_histories) {
   constexpr std::uint64_t least_rounds = 6;
   constexpr std::uint64_t most_rounds = 5000;
   const auto& [kind, policy] = GetParam();
-  const std::uint64_t first_seed = most_rounds * testing::UnitTest::GetInstance()->random_seed();
+  static std::uint64_t seed = 0;  // so --gtest_repeat tries new workloads
+  const std::jthread storm = kind.neutralizes ? std::jthread(neutralize_until) : std::jthread();
   std::size_t overlaps = 0;
   for (std::uint64_t round = 0; round < least_rounds || overlaps < enough_overlaps; ++round) {
     ASSERT_LT(round, most_rounds) << "the threads hardly ever overlap";
     const auto map = kind.make({.policy = policy});
-    const workload shape{.seed = first_seed + round,
+    const workload shape{.seed = ++seed,
                          .threads = 4,
                          .calls = 400,
                          .keys = std::max(kind.node_keys, 2) * (round % 2 == 0 ? 3 : 12)};

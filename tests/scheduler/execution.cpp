@@ -7,6 +7,7 @@
 #include <cstdlib>
 #include <cstring>
 #include <exception>
+#include <utility>
 
 #include "tests/scheduler/fiber.hpp"
 #include "tests/scheduler/heap_watch.hpp"
@@ -21,6 +22,7 @@ constexpr unsigned waits_per_turn = 8;
 struct thread_state {
   fiber stack;
   void* local = nullptr;
+  void (*handler)() = nullptr;  // of a signal not yet delivered
 };
 
 // The last is the scenario's own, outside `run`.
@@ -113,6 +115,7 @@ void run(const std::vector<task>& tasks, const hooks& with) {
   for (std::size_t i = 0; i < tasks.size(); ++i) {
     threads[i].stack.start(thread_main);
     threads[i].local = nullptr;
+    threads[i].handler = nullptr;
   }
   state.ready = (1U << tasks.size()) - 1;
   pass_among(state.ready, action::read);
@@ -145,6 +148,7 @@ void step(action what, const void* address, std::size_t size, std::source_locati
     if (what >= action::wait) fail("a transaction waits or nests at " + name_of(where));
   } else if (state.current != no_thread) {
     offer_processor(what, where);
+    while (const auto handler = std::exchange(threads[state.current].handler, nullptr)) handler();
   }
   if (state.settings.traced) trace(what, address, size, where);
   if (is_freed(address)) fail("use after free at " + name_of(where));
@@ -164,6 +168,15 @@ unsigned end_transaction(unsigned abort_code) {
   if (abort_code == 0) return committed;
   if (state.transaction_wrote) fail("a transaction wrote and then asked to abort");
   return explicit_abort(abort_code);
+}
+
+bool interrupt(const void* local, void (*handler)()) {
+  for (unsigned i = 0; state.tasks != nullptr && i < state.tasks->size(); ++i) {
+    if (i == state.current || threads[i].local != local) continue;
+    threads[i].handler = handler;
+    return true;
+  }
+  return false;
 }
 
 std::uint64_t execute(const task& scenario, const execution_settings& settings) {

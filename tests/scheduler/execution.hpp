@@ -46,6 +46,10 @@ constexpr unsigned explicit_abort(unsigned code) { return code << 24 | 1; }
 unsigned begin_transaction(std::source_location where);  // `committed` if the body is to run
 unsigned end_transaction(unsigned abort_code);
 
+// A signal: the thread with this thread-local pointer calls `handler` before its next step. The
+// handler may jump. Returns false if no other thread has the pointer.
+bool interrupt(const void* local, void (*handler)());
+
 // For explorations.
 
 inline constexpr unsigned max_threads = 8;

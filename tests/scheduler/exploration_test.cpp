@@ -1,7 +1,8 @@
 // Every map and policy under the scheduler. The tests are named KIND.MAP/POLICY[/RACE].
 //
 //   TREFOIL_EXPLORE_MINUTES=N   explore for N minutes: two preemptions, and ever new seeds
-//   TREFOIL_REPLAY=SEED         with --gtest_filter, and the variable above if the failure had it
+//
+// A failure prints the variables that replay it, step by step.
 #include <gtest/gtest.h>
 
 #include <cstdlib>
@@ -46,13 +47,17 @@ class campaign : public testing::Environment {
     if (!is_long) return steady_clock::time_point::max();
     const auto now = steady_clock::now();
     const int shares = shares_of(kind);
-    return now + (end_ - now) / std::exchange(shares_left_, shares_left_ - shares) * shares;
+    const auto share = (end_ - now) / std::exchange(shares_left_, shares_left_ - shares);
+    return now + std::max<steady_clock::duration>(share, std::chrono::milliseconds(10)) * shares;
   }
 
   void expect_passed(const std::string& kind, const outcome& result) {
     totals_[kind].schedules += result.schedules;
     totals_[kind].steps += result.steps;
-    if (!result.failure.empty()) ADD_FAILURE() << result.failure;
+    if (result.failure.empty()) return;
+    const testing::TestInfo& test = *testing::UnitTest::GetInstance()->current_test_info();
+    ADD_FAILURE() << result.failure << (is_long ? " TREFOIL_EXPLORE_MINUTES=1" : "")
+                  << " GTEST_FILTER=" << test.test_suite_name() << '.' << test.name();
   }
 
  private:
@@ -67,10 +72,12 @@ class campaign : public testing::Environment {
 
 campaign& whole = *static_cast<campaign*>(testing::AddGlobalTestEnvironment(new campaign));
 
-void explore_exhaustively(const scenario& body, unsigned aborts) {
+// Which objects the hazards of debra_plus cover depends on their addresses, so those must repeat.
+void explore_exhaustively(const history::map_kind& kind, const scenario& body) {
   const unsigned preemptions = is_long ? 2 : 1;
   const outcome result = explore(body, exhaustive{.preemptions = preemptions,
-                                                  .aborts = aborts,
+                                                  .aborts = 2,
+                                                  .isolated = kind.neutralizes,
                                                   .until = whole.next_deadline("exhaustive")});
   whole.expect_passed("exhaustive with preemption bound " + std::to_string(preemptions) +
                           (result.exhausted ? "" : ", cut short"),
@@ -106,6 +113,18 @@ void expect_blocking(const scenario& body) {
       << result.failure;
 }
 
+// Guards the exploration itself: its aborts must take an update down every path.
+void expect_every_path(const history::map_kind& kind) {
+  const race plan{"insert", {}, {{{history::method::insert, 1, 1}}}};
+  for (const auto path : {&path_stats::fast, &path_stats::middle, &path_stats::fallback}) {
+    const scenario body =
+        staged(kind, path_policy::three_path, plan, [=](const path_stats& counts) {
+          if (counts.*path != 0) fail("taken");
+        });
+    EXPECT_TRUE(explore(body, exhaustive{.aborts = 2}).failure.starts_with("taken"));
+  }
+}
+
 void add_test(const char* kind, const std::string& name, const task& body) {
   struct test : testing::Test {
     explicit test(task given) : body(std::move(given)) {}
@@ -129,13 +148,16 @@ void add_staged_tests(const history::map_kind& kind, path_policy policy, const s
       add_test("halting", name + '/' + plan.name, [=] { halt_at_each_step(body, policy); });
     }
     if (central && (is_long || kind.thorough)) {
-      add_test("exhaustive", name + '/' + plan.name, [=] { explore_exhaustively(body, 2); });
+      add_test("exhaustive", name + '/' + plan.name, [=] { explore_exhaustively(kind, body); });
     }
   }
 }
 
 // The seeded tests come last, and get the time that the others leave.
 void add_tests() {
+  for (const history::map_kind& kind : history::all_maps()) {
+    if (kind.thorough) add_test("paths", kind.name, [=] { expect_every_path(kind); });
+  }
   for (const bool is_staged : {true, false}) {
     for (const history::map_kind& kind : history::all_maps()) {
       for (const path_policy policy : kind.policies()) {

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <cstring>
+#include <span>
 #include <vector>
 
 #include "tests/scheduler/execution.hpp"
@@ -17,6 +19,10 @@ struct span {
 
 std::vector<span> live;
 std::vector<span> freed;  // disjoint and ascending
+
+constexpr unsigned char poison = 0xdd;
+bool withholding = false;
+std::vector<std::span<unsigned char>> withheld;
 
 span span_of(const void* block, std::size_t size) {
   const auto begin = reinterpret_cast<std::uintptr_t>(block);
@@ -37,13 +43,28 @@ void watch_allocated(const void* block, std::size_t size) {
   live.push_back(taken);
 }
 
-void watch_freed(const void* block, std::size_t size) {
+bool watch_freed(void* block, std::size_t size) {
   const span given = span_of(block, size);
   const auto place = std::find(live.begin(), live.end(), given);
   if (place == live.end()) fail("double free, or a free of the wrong size");
   *place = live.back();
   live.pop_back();
   freed.insert(first_freed_past(given.begin), given);
+  std::memset(block, poison, size);
+  if (withholding) withheld.emplace_back(static_cast<unsigned char*>(block), size);
+  return !withholding;
+}
+
+void withhold_freed_blocks() { withholding = true; }
+
+void release_withheld_blocks(void (*free)(void* block, std::size_t size)) {
+  withholding = false;
+  for (const std::span<unsigned char> block : withheld) {
+    if (std::ranges::count(block, poison) != std::ssize(block)) fail("write after free");
+    watch_allocated(block.data(), block.size());
+    free(block.data(), block.size());
+  }
+  withheld.clear();
 }
 
 bool is_freed(const void* address) {

@@ -6,7 +6,14 @@
 namespace trefoil::scheduler {
 
 void watch_allocated(const void* block, std::size_t size);
-void watch_freed(const void* block, std::size_t size);
+
+// Overwrites the block, for the reads that are no steps. Returns false if it is withheld.
+bool watch_freed(void* block, std::size_t size);
+
+// Reuse at once brings out ABA, but hides a late access. Between these two calls no block is
+// reused. The second fails if a withheld block was written to, and frees each with `free`.
+void withhold_freed_blocks();
+void release_withheld_blocks(void (*free)(void* block, std::size_t size));
 
 bool is_freed(const void* address);
 std::size_t live_blocks();

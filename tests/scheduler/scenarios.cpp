@@ -1,6 +1,9 @@
 #include "tests/scheduler/scenarios.hpp"
 
-#include <trefoil/reclaim/thread_record.hpp>
+#include <trefoil/fallback/llx_scx.hpp>
+#include <trefoil/reclaim/debra.hpp>
+#include <trefoil/reclaim/debra_plus.hpp>
+#include <trefoil/reclaim/pool.hpp>
 
 #include <algorithm>
 #include <random>
@@ -41,25 +44,58 @@ void require(const history::verdict& result) {
   if (!result.linearizable) fail(result.explanation);
 }
 
-void perform(const race& plan, std::unique_ptr<history::specimen> map) {
-  reset_thread_records(plan.threads.size() + 1);
+constexpr detail::word sequence_numbers = detail::word{1} << detail::tuning::sequence_bits;
+
+// No thread may be in an SCX.
+void set_sequence_numbers(std::size_t threads, detail::word sequence) {
+  for (std::size_t id = 0; id < threads; ++id) {
+    std::construct_at(&detail::scx_descriptors[id])
+        ->change_state(0, 0, detail::tag_format::make(0, sequence));
+  }
+}
+
+template <class Reclaimer>
+void hurry() {
+  const detail::current_thread thread;
+  for (detail::word passed = 0; passed < detail::grace_period; passed += detail::epoch_step) {
+    if (!Reclaimer::try_advance(*thread)) break;
+  }
+}
+
+path_stats perform(const history::map_kind& kind, const race& plan,
+                   std::unique_ptr<history::specimen> map) {
+  const std::size_t records = plan.threads.size() + 1;
+  reset_thread_records(records);
+  set_sequence_numbers(records, sequence_numbers / 2);
   for (const call& each : plan.setup) map->calls().perform(each);
+  set_sequence_numbers(records, sequence_numbers - 2);  // each thread's second SCX wraps
+  if (!plan.reuses_memory) withhold_freed_blocks();
+
   history::recorder log(map->calls(), keys_in(plan), plan.threads.size());
+  const task after_each = [&] {
+    if (plan.hurries) kind.neutralizes ? hurry<debra_plus>() : hurry<debra>();
+    if (plan.recycles) detail::detach_thread();
+  };
   std::vector<task> threads;
   threads.reserve(plan.threads.size());
   for (std::size_t thread = 0; thread < plan.threads.size(); ++thread) {
     threads.emplace_back([&, thread] {
-      log.play(thread, plan.threads[thread], plan.recycles ? detail::detach_thread : nullptr);
+      log.play(thread, plan.threads[thread], after_each);
       detail::detach_thread();
     });
   }
   run(threads,
       {.while_halted = [&] { require(log.check()); }, .exchange_thread_local = exchange_record});
   require(log.check_at_rest());
+
+  const path_stats counts = map->stats();
   map.reset();
+  release_withheld_blocks(detail::free_block);
   detail::detach_thread();
-  if (live_blocks() != 0)
-    fail("leak: " + std::to_string(live_blocks()) + " blocks outlive the map");
+  if (const std::size_t leaked = live_blocks()) {
+    fail("leak: " + std::to_string(leaked) + " blocks outlive the map");
+  }
+  return counts;
 }
 
 // One attempt on each path, so that one abort moves an update to the next.
@@ -88,6 +124,8 @@ const std::vector<std::vector<history::method>> mixes{
     {insert, insert_or_assign, erase, erase, scan, lower, floor, ceiling, higher},
     {insert_or_assign, insert_or_assign, erase, snapshot, snapshot, get},
     {insert, insert_or_assign, erase, scan_from, snapshot, clear, empty},
+    {insert_or_assign, insert_or_assign, snapshot},
+    {insert, insert, insert_or_assign, snapshot, snapshot, clear},
     {insert, erase, for_each},
 };
 
@@ -121,7 +159,7 @@ race random_race(const history::subject& map, std::uint64_t seed) {
   const int lowest = below(keys - window + 1);
   plan.threads = history::random_scripts(map, {.seed = random(),
                                                .threads = one_of({2, 2, 3, 3, 4}),
-                                               .calls = one_of({2, 3, 4, 6, 12}),
+                                               .calls = one_of({2, 3, 4, 6, 12, 20}),
                                                .keys = window,
                                                .methods = mixes[below(mixes.size())]});
   for (script& calls : plan.threads) {
@@ -168,22 +206,26 @@ std::vector<race> staged_races() {
   };
 }
 
-scenario staged(const history::map_kind& kind, path_policy policy, const race& plan) {
+scenario staged(const history::map_kind& kind, path_policy policy, const race& plan,
+                const std::function<void(const path_stats&)>& inspect) {
   return [=](std::uint64_t /*seed*/) {
     auto map = kind.make(impatient(policy));
     race offered = plan;
     for (script& calls : offered.threads) {
       std::erase_if(calls, [&](const call& each) { return !map->calls().offers(each.what); });
     }
-    perform(offered, std::move(map));
+    const path_stats counts = perform(kind, offered, std::move(map));
+    if (inspect) inspect(counts);
   };
 }
 
 scenario random_races(const history::map_kind& kind, path_policy policy) {
   return [=](std::uint64_t seed) {
     auto map = kind.make(seed % 4 == 0 ? options{.policy = policy} : impatient(policy));
-    const race plan = seed % 7 == 0 ? late_helpers() : random_race(map->calls(), seed);
-    perform(plan, std::move(map));
+    race plan = seed % 7 == 0 ? late_helpers() : random_race(map->calls(), seed);
+    plan.hurries = seed % 5 < 3;
+    plan.reuses_memory = seed % 3 == 0;
+    perform(kind, plan, std::move(map));
   };
 }
 

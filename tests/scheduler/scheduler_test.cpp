@@ -164,6 +164,26 @@ TEST(execution, gives_each_thread_its_own_pointer) {
   EXPECT_EQ(explore(keeping, exhaustive{}).failure, "");
 }
 
+TEST(execution, runs_a_handler_before_the_next_step_of_its_thread) {
+  static void* local;
+  static bool handled;
+  const scenario signalling = [](std::uint64_t) {
+    atomic<int> cell;
+    bool sent = handled = false;
+    const task target = [&] {
+      local = &cell;
+      cell.load();
+      if (sent != handled) fail("out of order");
+      local = nullptr;
+    };
+    run({target, [&] { sent = interrupt(&cell, [] { handled = true; }); }},
+        {.exchange_thread_local = [](void* next) { return std::exchange(local, next); }});
+    if (handled) fail("handled");
+  };
+  EXPECT_EQ(explore(signalling, exhaustive{0}).failure, "");
+  EXPECT_TRUE(fails_with(explore(signalling, exhaustive{1}), "handled"));
+}
+
 TEST(execution, reports_crashes_and_exceptions) {
   const auto doing = [](const task& body) {
     return explore([&](std::uint64_t) { run({body}); }, exhaustive{});
@@ -187,6 +207,21 @@ TEST(heap_watch, catches_a_use_after_free_and_a_double_free) {
   EXPECT_EQ(beside_release([] {}).failure, "");
   EXPECT_TRUE(fails_with(beside_release([] { block[1].load(); }), "use after free"));
   EXPECT_TRUE(fails_with(beside_release(release), "double free"));
+}
+
+TEST(heap_watch, catches_a_plain_write_to_a_withheld_block) {
+  const auto freeing = [](bool writes) {
+    return [=](std::uint64_t) {
+      static int block;
+      detail::note_allocated(&block, sizeof block);
+      withhold_freed_blocks();
+      if (detail::note_freed(&block, sizeof block)) fail("not withheld");
+      if (writes) block = 0;
+      release_withheld_blocks([](void* each, std::size_t size) { watch_freed(each, size); });
+    };
+  };
+  EXPECT_EQ(explore(freeing(false), exhaustive{}).failure, "");
+  EXPECT_TRUE(fails_with(explore(freeing(true), exhaustive{}), "write after free"));
 }
 
 }  // namespace

@@ -4,7 +4,6 @@
 #include <atomic>
 #include <cstddef>
 #include <cstdint>
-#include <cstring>
 #include <source_location>
 
 #include "tests/scheduler/execution.hpp"
@@ -100,18 +99,20 @@ inline void note_allocated(void* block, std::size_t size) noexcept {
   scheduler::watch_allocated(block, size);
 }
 
-inline void note_freed(void* block, std::size_t size) noexcept {
-  scheduler::watch_freed(block, size);
-  std::memset(block, 0xdd, size);  // for the reads that are no steps
+inline bool note_freed(void* block, std::size_t size) noexcept {
+  return scheduler::watch_freed(block, size);
 }
+
+using scheduler::interrupt;
 
 // Small enough that rare events happen in every execution.
 namespace tuning {
 inline constexpr unsigned thread_limit = 16;
-inline constexpr unsigned sequence_bits = 11;  // wraps often, but not within a map's life
+inline constexpr unsigned sequence_bits = 11;  // wraps, but does not lap, in a map's life
 inline constexpr unsigned leaf_version_bits = 2;
 inline constexpr std::size_t bag_bytes = 1;
 inline constexpr unsigned patience = 2;
+inline constexpr unsigned failures_before_neutralizing = 0;
 }  // namespace tuning
 
 }  // namespace trefoil::detail
