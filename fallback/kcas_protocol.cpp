@@ -8,7 +8,7 @@ enum state : word { undecided, succeeded, failed };
 // Field 0 of a descriptor is written last, and is 0 again when the operation is over.
 constexpr unsigned in_use = 0;
 
-constinit kcas_descriptors descriptors[tuning::thread_limit];
+constinit thread_table<kcas_descriptors> descriptors;
 
 auto& dcss_of(word tag) noexcept { return descriptors[tag_format::thread(tag)].dcss; }
 auto& kcas_of(word tag) noexcept { return descriptors[tag_format::thread(tag)].kcas; }

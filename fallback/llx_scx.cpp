@@ -3,7 +3,7 @@
 namespace trefoil::detail {
 namespace {
 
-constinit scx_descriptor descriptors[tuning::thread_limit];
+constinit thread_table<scx_descriptor> descriptors;
 
 // A forgotten thread's announcement no longer protects the records of its SCX, so nobody may help
 // it later. No helper is left either, so an SCX that is still freezing can simply abort.
@@ -24,6 +24,6 @@ void finish_scx_of(unsigned thread) noexcept {
 
 }  // namespace
 
-scx_descriptor* const scx_descriptors = descriptors;
+constinit scx_descriptor* const scx_descriptors = descriptors;
 
 }  // namespace trefoil::detail

@@ -70,8 +70,8 @@ const char* describe(rtm_finding finding) noexcept {
       "TREFOIL_HTM=force skips detection",
       "TREFOIL_HTM=off",
       "RTM exists only on x86-64",
-      "CPUID shows no RTM: the processor lacks it, or the kernel or hypervisor hides it (on an "
-      "Intel Xeon, boot Linux with tsx=on)",
+      ("CPUID shows no RTM: the processor lacks it, or the kernel or hypervisor hides it (on an "
+       "Intel Xeon, boot Linux with tsx=on)"),
       "CPUID says that microcode aborts every transaction",
       "this Haswell model has a faulty RTM",
       "CPUID shows RTM, but no probe transaction committed",

@@ -18,7 +18,7 @@ constinit epoch_clock debra_plus_clock;
 
 namespace {
 
-constinit recovery_state states[tuning::thread_limit]{};
+constinit thread_table<recovery_state> states;
 constinit std::atomic<unsigned> states_used{0};
 constinit std::atomic<int> chosen_signal{0};
 constinit std::atomic<bool> installed{false};
@@ -110,7 +110,7 @@ void reset_in_child() {
 
 }  // namespace
 
-recovery_state* const recovery_states = states;
+constinit recovery_state* const recovery_states = states;
 
 void install_neutralization_handler() {
   if (installed.load()) return;
@@ -177,7 +177,7 @@ bool debra_plus_reclaimer::try_advance(thread_record& thread) noexcept {
 hazard_filter debra_plus_reclaimer::hazards() noexcept {
   hazard_filter filter;
   for (int pass = 0; pass < 2; ++pass) {
-    for (const recovery_state& state : std::span(states, thread_records().size())) {
+    for (const recovery_state& state : std::span(recovery_states, thread_records().size())) {
       const unsigned count = state.hazard_count.load();
       if (count > std::size(state.hazards)) {
         filter.add_everything();

@@ -35,6 +35,17 @@ struct alignas(2 * cache_line) thread_record {
   word next_serial() noexcept { return ++serials_issued * tuning::thread_limit + id; }
 };
 
+// One `T` for each thread id, where a new `T` is all zeros. Compilers cannot run so many
+// constructors for a constant initializer.
+template <class T>
+union thread_table {
+  constexpr thread_table() noexcept : zeros{} {}
+  constexpr operator T*() noexcept { return items; }
+
+  unsigned char zeros[sizeof(T) * tuning::thread_limit];
+  T items[tuning::thread_limit];
+};
+
 // The initial-exec model makes this one load, and never an allocation.
 TREFOIL_API extern __thread thread_record* this_thread __attribute__((tls_model("initial-exec")));
 
