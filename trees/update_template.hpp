@@ -171,6 +171,14 @@ class operation {
     }
   }
 
+  // Leaves no child of a finalized node pending. Until then a snapshot that sees the node reads the
+  // stamp of a child that it does not keep. Called in a hold.
+  void settle_children(parent_node& node, std::span<atomic<word>> fields) {
+    for (atomic<word>& field : fields) {
+      if (const word child = field.load(); (child & pending) != 0) help_settle(node, field, child);
+    }
+  }
+
   // Adds to the effect of the last commit.
   void count(std::int64_t size_change, word entries_changed) noexcept {
     bump(shard_.size_change, size_change);

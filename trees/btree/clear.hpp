@@ -29,7 +29,12 @@ void retire_detached(operation<Tree>& op, word root) noexcept {
   // Snapshots should keep only the objects they see, so those are retired one by one.
   bool singly = is_leaf(root);
   if (!singly && tree.time.open_snapshots() != 0) {
+    const auto settle = [&](word child) {
+      if (is_leaf(child)) return;
+      op.settle_children(layout::as_inner(child), layout::as_inner(child).used_children());
+    };
     try {
+      tree.for_each_object(root, settle, [](unlinked /*each*/) {});
       op.reserve(objects);
       singly = true;
     } catch (const std::bad_alloc&) {  // NOLINT(bugprone-empty-catch): retired whole, below
