@@ -188,6 +188,14 @@ class map_subject : public subject {
           entry_of(*place) != middle) {
         throw std::logic_error("a snapshot of " + to_string(forwards) + " misses its middle key");
       }
+      entries scanned;
+      view.scan(encode<Key>(0), key, [&](const Key& found, const T& value) {
+        scanned.push_back({decode(found), decode(value)});
+      });
+      if (scanned != entries(forwards.begin(), forwards.begin() + std::ssize(forwards) / 2) ||
+          view.upper_bound(key) != std::next(place)) {
+        throw std::logic_error("a snapshot of " + to_string(forwards) + " has other bounds");
+      }
     }
     return forwards;
   }

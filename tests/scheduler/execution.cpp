@@ -1,5 +1,8 @@
 #include "tests/scheduler/execution.hpp"
 
+#include <sys/wait.h>
+#include <unistd.h>
+
 #include <algorithm>
 #include <array>
 #include <cinttypes>
@@ -126,6 +129,17 @@ void run(const std::vector<task>& tasks, const hooks& with) {
     state.halted = no_thread;
   }
   state.tasks = nullptr;
+}
+
+void in_forked_child(const task& body) {
+  const pid_t child = fork();
+  if (child == 0) {
+    run_or_fail(body);
+    std::_Exit(EXIT_SUCCESS);
+  }
+  int status = 0;
+  if (child < 0 || waitpid(child, &status, 0) != child) fail("cannot fork");
+  if (status != 0) fail("crash: in a forked child");
 }
 
 void fail(const std::string& reason) {

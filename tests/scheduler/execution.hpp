@@ -25,6 +25,9 @@ struct hooks {
 // Runs each task as a thread, to its end. Code outside `run` is never preempted.
 void run(const std::vector<task>& threads, const hooks& with = {});
 
+// Outside the threads: runs `body` in a forked copy of the process, and waits for it.
+void in_forked_child(const task& body);
+
 // Ends the execution, and the exploration, as a failure. So does an exception or a crash.
 [[noreturn]] void fail(const std::string& reason);
 

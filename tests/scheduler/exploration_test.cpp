@@ -1,173 +1,173 @@
 // Every map and policy under the scheduler. The tests are named KIND.MAP/POLICY[/RACE].
 //
-//   TREFOIL_EXPLORE_MINUTES=N   explore for N minutes: two preemptions, and ever new seeds
-//
+// The quick run is the same every time, and costs a map about a second unless it is `thorough`.
+// The long run (campaign.hpp) gives every map everything, two preemptions and ever new seeds.
 // A failure prints the variables that replay it, step by step.
 #include <gtest/gtest.h>
 
-#include <cstdlib>
-#include <iostream>
-#include <map>
 #include <string>
 
+#include "tests/scheduler/campaign.hpp"
 #include "tests/scheduler/scenarios.hpp"
 
 namespace trefoil::scheduler {
 namespace {
 
-using std::chrono::steady_clock;
+using enum path_policy;
+using history::map_kind;
 
-const char* const minutes_asked = std::getenv("TREFOIL_EXPLORE_MINUTES");
-const bool is_long = minutes_asked != nullptr;
+// Unoptimised code is many times slower, so there no map is thorough.
+#ifdef __OPTIMIZE__
+constexpr bool is_optimised = true;
+#else
+constexpr bool is_optimised = false;
+#endif
 
-// Shares the time of a long exploration among the tests, and sums up what they covered.
-class campaign : public testing::Environment {
+// The explorations of one map under one policy.
+class planner {
  public:
-  void SetUp() override {
-    if (!is_long) return;
-    char* end = nullptr;
-    const double minutes = std::strtod(minutes_asked, &end);
-    ASSERT_TRUE(*end == '\0' && minutes > 0 && minutes < 1e6)
-        << "TREFOIL_EXPLORE_MINUTES must be a positive number";
-    end_ = steady_clock::now() + std::chrono::milliseconds(static_cast<long>(minutes * 60'000));
-    const testing::UnitTest& tests = *testing::UnitTest::GetInstance();
-    for (int i = 0; i < tests.total_test_suite_count(); ++i) {
-      const testing::TestSuite& suite = *tests.GetTestSuite(i);
-      shares_left_ += shares_of(suite.name()) * suite.test_to_run_count();
+  planner(const map_kind& kind, path_policy policy) : kind_(kind), policy_(policy) {}
+
+  void add_halting() const {
+    for (const race& plan : staged_races()) {
+      const scenario body = staged(kind_, policy_, plan);
+      if (policy_ == lock_elision) {
+        if (plan.name == "split") add_blocking(body);
+      } else if (gets_everything() || policy_ == fallback_only ||
+                 (kind_.neutralizes && plan.name == "split")) {
+        add("halting", plan.name, 1, on_each_path(body));
+      }
     }
   }
 
-  void TearDown() override {
-    for (const auto& [kind, sum] : totals_) {
-      std::cout << kind << ": " << sum.schedules << " schedules, " << sum.steps << " steps\n";
+  // A fork costs as much as thousands of steps, so the quick run takes two races.
+  void add_forking() const {
+    if (policy_ != fallback_only && policy_ != lock_elision) return;
+    for (const race& plan : staged_races()) {
+      if (is_long_run() ||
+          (is_thorough() && policy_ == fallback_only && plan.name.starts_with("split"))) {
+        add("forking", plan.name, 1, on_each_path(staged_across_fork(kind_, policy_, plan)));
+      }
     }
   }
 
-  steady_clock::time_point next_deadline(const std::string& kind) {
-    if (!is_long) return steady_clock::time_point::max();
-    const auto now = steady_clock::now();
-    const int shares = shares_of(kind);
-    const auto share = (end_ - now) / std::exchange(shares_left_, shares_left_ - shares);
-    return now + std::max<steady_clock::duration>(share, std::chrono::milliseconds(10)) * shares;
+  void add_one_preemption() const {
+    if (is_long_run() || (is_thorough() && is_central())) add_exhaustive(1, 1);
   }
 
-  void expect_passed(const std::string& kind, const outcome& result) {
-    totals_[kind].schedules += result.schedules;
-    totals_[kind].steps += result.steps;
-    if (result.failure.empty()) return;
-    const testing::TestInfo& test = *testing::UnitTest::GetInstance()->current_test_info();
-    ADD_FAILURE() << result.failure << (is_long ? " TREFOIL_EXPLORE_MINUTES=1" : "")
-                  << " GTEST_FILTER=" << test.test_suite_name() << '.' << test.name();
+  void add_two_preemptions() const {
+    if (is_long_run() && (policy_ == fallback_only || (is_thorough() && is_central()))) {
+      add_exhaustive(2, 25);
+    }
+  }
+
+  void add_descriptor_reuse() const {
+    if (is_long_run() || policy_ == fallback_only || (is_thorough() && is_central())) {
+      add_seeded("reuse", descriptor_reuse(kind_, policy_), 2, 20);
+    }
+  }
+
+  void add_random_races() const { add_seeded("seeded", random_races(kind_, policy_), 10, 60); }
+
+  // Guards the exploration itself: its aborts must take an update down every path.
+  void add_path_check() const {
+    if (!kind_.thorough || policy_ != three_path) return;
+    const race plan{"insert", {}, {{{history::method::insert, 1, 1}}}};
+    for (const auto& [name, path] : {std::pair{"fast", &path_stats::fast},
+                                     {"middle", &path_stats::middle},
+                                     {"fallback", &path_stats::fallback}}) {
+      const scenario body = staged(kind_, policy_, plan, [path = path](const path_stats& counts) {
+        if (counts.*path != 0) fail("taken");
+      });
+      add("paths", name, 1, [=](deadline) {
+        return expecting("taken", explore(body, exhaustive{.aborts = 2}),
+                         "no update took the path");
+      });
+    }
   }
 
  private:
-  static int shares_of(const std::string& kind) {
-    return kind == "seeded" ? 10 : kind == "exhaustive" ? 1 : 0;
+  using search = std::function<outcome(deadline)>;
+
+  bool is_thorough() const { return kind_.thorough && is_optimised; }
+  bool gets_everything() const { return is_long_run() || is_thorough(); }
+  bool is_central() const { return policy_ == fallback_only || policy_ == three_path; }
+
+  void add(const std::string& kind, const std::string& race, int shares, const search& run) const {
+    const std::string detail = std::string(to_string(policy_)) + (race.empty() ? "" : '/' + race);
+    add_to_campaign({kind, kind_.name, detail, shares * (kind_.thorough ? 3 : 1), run});
   }
 
-  steady_clock::time_point end_;
-  int shares_left_ = 0;
-  std::map<std::string, outcome> totals_;
-};
-
-campaign& whole = *static_cast<campaign*>(testing::AddGlobalTestEnvironment(new campaign));
-
-// Which objects the hazards of debra_plus cover depends on their addresses, so those must repeat.
-void explore_exhaustively(const history::map_kind& kind, const scenario& body) {
-  const unsigned preemptions = is_long ? 2 : 1;
-  const outcome result = explore(body, exhaustive{.preemptions = preemptions,
-                                                  .aborts = 2,
-                                                  .isolated = kind.neutralizes,
-                                                  .until = whole.next_deadline("exhaustive")});
-  whole.expect_passed("exhaustive with preemption bound " + std::to_string(preemptions) +
-                          (result.exhausted ? "" : ", cut short"),
-                      result);
-}
-
-void explore_by_seed(const history::map_kind& kind, path_policy policy) {
-  const std::uint64_t count =
-      is_long ? 1'000'000'000 : seeds_per_process * (kind.thorough ? 12 : 1);
-  const std::uint64_t series = is_long ? testing::UnitTest::GetInstance()->random_seed() : 0;
-  const seeded how{.first = count * (10 * series + static_cast<unsigned>(policy)),
-                   .count = count,
-                   .halts = policy != path_policy::lock_elision,
-                   .until = whole.next_deadline("seeded")};
-  whole.expect_passed("seeded", explore(random_races(kind, policy), how));
-}
-
-// Thread 0 takes the fast path, the middle path and the fallback in turn.
-void halt_at_each_step(const scenario& body, path_policy policy) {
-  for (const unsigned aborts : {0U, 1U, halting::always}) {
-    const bool differs = aborts == 0 || policy == path_policy::three_path ||
-                         (aborts == halting::always && policy != path_policy::fallback_only);
-    if (!differs) continue;
-    whole.expect_passed("halting",
-                        explore(body, halting{.rounds = is_long ? 4U : 1U, .aborts = aborts}));
+  // For an exploration that must fail.
+  static outcome expecting(const char* reason, outcome result, const char* complaint) {
+    result.exhausted = result.failure.starts_with(reason);
+    result.failure = result.exhausted ? "" : complaint + ('\n' + result.failure);
+    return result;
   }
-}
 
-void expect_blocking(const scenario& body) {
-  const outcome result = explore(body, halting{.aborts = halting::always});
-  EXPECT_TRUE(result.failure.starts_with("no progress"))
-      << "lock_elision is not lock-free: a thread halted under its lock must block the others\n"
-      << result.failure;
-}
-
-// Guards the exploration itself: its aborts must take an update down every path.
-void expect_every_path(const history::map_kind& kind) {
-  const race plan{"insert", {}, {{{history::method::insert, 1, 1}}}};
-  for (const auto path : {&path_stats::fast, &path_stats::middle, &path_stats::fallback}) {
-    const scenario body =
-        staged(kind, path_policy::three_path, plan, [=](const path_stats& counts) {
-          if (counts.*path != 0) fail("taken");
-        });
-    EXPECT_TRUE(explore(body, exhaustive{.aborts = 2}).failure.starts_with("taken"));
+  void add_blocking(const scenario& body) const {
+    add("halting", "blocks_as_expected", 1, [=](deadline) {
+      return expecting("no progress", explore(body, halting{.aborts = halting::always}),
+                       "lock_elision is not lock-free, yet a thread halted under its lock blocked "
+                       "nobody");
+    });
   }
-}
 
-void add_test(const char* kind, const std::string& name, const task& body) {
-  struct test : testing::Test {
-    explicit test(task given) : body(std::move(given)) {}
-    void TestBody() override { body(); }
-    task body;
-  };
-  testing::RegisterTest(kind, name.c_str(), nullptr, nullptr, __FILE__, __LINE__,
-                        [=]() -> testing::Test* { return new test(body); });
-}
-
-void add_staged_tests(const history::map_kind& kind, path_policy policy, const std::string& name) {
-  const bool software = policy == path_policy::fallback_only;
-  const bool central = software || policy == path_policy::three_path;
-  for (const race& plan : staged_races()) {
-    const scenario body = staged(kind, policy, plan);
-    if (policy == path_policy::lock_elision) {
-      if (plan.name == std::string("split")) {
-        add_test("halting", name + "/blocks_as_expected", [=] { expect_blocking(body); });
+  // Thread 0 takes the fallback, the first path of the policy and the middle path in turn.
+  search on_each_path(const scenario& body) const {
+    std::vector<unsigned> abort_counts{halting::always};
+    if (policy_ != fallback_only) abort_counts.push_back(0);
+    if (policy_ == three_path) abort_counts.push_back(1);
+    return [=](deadline until) {
+      outcome sum;
+      sum.exhausted = true;
+      for (const unsigned aborts : abort_counts) {
+        const outcome part = explore(body, halting{.aborts = aborts, .until = until});
+        sum = {sum.schedules + part.schedules, sum.steps + part.steps, part.failure, part.seed,
+               sum.exhausted && part.exhausted};
+        if (!sum.failure.empty()) break;
       }
-    } else if (is_long || kind.thorough || software) {
-      add_test("halting", name + '/' + plan.name, [=] { halt_at_each_step(body, policy); });
-    }
-    if (central && (is_long || kind.thorough)) {
-      add_test("exhaustive", name + '/' + plan.name, [=] { explore_exhaustively(kind, body); });
+      return sum;
+    };
+  }
+
+  // Which objects the hazards of debra_plus cover depends on their addresses, so those must repeat.
+  void add_exhaustive(unsigned preemptions, int shares) const {
+    const bool isolated = kind_.neutralizes;
+    for (const race& plan : staged_races()) {
+      const scenario body = staged(kind_, policy_, plan);
+      add("exhaustive_" + std::to_string(preemptions), plan.name, shares, [=](deadline until) {
+        return explore(body, exhaustive{preemptions, 2, isolated, until});
+      });
     }
   }
-}
+
+  // Each policy has its own seeds, and so has each long run.
+  void add_seeded(const char* kind, const scenario& body, unsigned thorough_batches,
+                  int shares) const {
+    const std::uint64_t count =
+        is_long_run() ? 1'000'000'000 : seeds_per_process * (is_thorough() ? thorough_batches : 1);
+    add(kind, "", shares, [body, count, policy = policy_](deadline until) {
+      const std::uint64_t series =
+          is_long_run() ? testing::UnitTest::GetInstance()->random_seed() : 0;
+      return explore(body, seeded{.first = count * (10 * series + static_cast<unsigned>(policy)),
+                                  .count = count,
+                                  .halts = policy != lock_elision,
+                                  .until = until});
+    });
+  }
+
+  const map_kind& kind_;
+  path_policy policy_;
+};
 
 // The seeded tests come last, and get the time that the others leave.
 void add_tests() {
-  for (const history::map_kind& kind : history::all_maps()) {
-    if (kind.thorough) add_test("paths", kind.name, [=] { expect_every_path(kind); });
-  }
-  for (const bool is_staged : {true, false}) {
-    for (const history::map_kind& kind : history::all_maps()) {
-      for (const path_policy policy : kind.policies()) {
-        const std::string name = kind.name + ('/' + std::string(to_string(policy)));
-        if (is_staged) {
-          add_staged_tests(kind, policy, name);
-        } else {
-          add_test("seeded", name, [=] { explore_by_seed(kind, policy); });
-        }
-      }
+  for (const auto add : {&planner::add_path_check, &planner::add_halting, &planner::add_forking,
+                         &planner::add_one_preemption, &planner::add_two_preemptions,
+                         &planner::add_descriptor_reuse, &planner::add_random_races}) {
+    for (const map_kind& kind : history::all_maps()) {
+      for (const path_policy policy : kind.policies()) (planner(kind, policy).*add)();
     }
   }
 }

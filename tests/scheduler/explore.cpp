@@ -58,7 +58,9 @@ struct series {
   std::uint64_t per_process = unlimited;
   deadline until = deadline::max();
 
-  bool includes(std::uint64_t seed) const { return seed < end && deadline::clock::now() < until; }
+  bool includes(std::uint64_t seed) const {
+    return seed < end && (seed == first || deadline::clock::now() < until);
+  }
 };
 
 std::optional<std::uint64_t> seed_to_replay() {
@@ -72,8 +74,9 @@ std::optional<std::uint64_t> seed_to_replay() {
   return seed;
 }
 
+// The first reason stands: a process that fails in turn only passes it on.
 void report(const std::string& reason) {
-  reason.copy(shared->failure.data(), shared->failure.size() - 1);
+  if (shared->failure[0] == '\0') reason.copy(shared->failure.data(), shared->failure.size() - 1);
 }
 
 [[noreturn]] void run_batch(const scenario& body, search& chooser, const series& seeds) {
@@ -148,7 +151,7 @@ outcome explore(const scenario& body, const seeded& how) {
 
 outcome explore(const scenario& body, const halting& how) {
   halting_search chooser(how.rounds, how.aborts);
-  return run_series(body, chooser, {});
+  return run_series(body, chooser, {.until = how.until});
 }
 
 }  // namespace trefoil::scheduler

@@ -19,6 +19,7 @@ namespace trefoil::scheduler {
 
 using scenario = std::function<void(std::uint64_t seed)>;
 
+// An exploration that is out of time still runs its first schedule.
 using deadline = std::chrono::steady_clock::time_point;
 
 struct outcome {
@@ -54,6 +55,7 @@ struct halting {
 
   unsigned rounds = 1;  // schedules of the others, for each step
   unsigned aborts = 0;  // of thread 0's transactions, before each that runs
+  deadline until = deadline::max();
 };
 
 outcome explore(const scenario& body, const exhaustive& how);

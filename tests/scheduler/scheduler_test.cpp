@@ -192,6 +192,26 @@ TEST(execution, reports_crashes_and_exceptions) {
   EXPECT_TRUE(fails_with(doing([] { throw std::logic_error("odd"); }), "exception: odd"));
 }
 
+TEST(execution, reports_the_failure_of_a_forked_child_and_keeps_none_of_its_writes) {
+  const auto forking = [](const task& body) {
+    return explore([&](std::uint64_t) { in_forked_child(body); }, exhaustive{});
+  };
+  EXPECT_TRUE(fails_with(forking([] { fail("odd"); }), "odd"));
+  EXPECT_TRUE(fails_with(forking([] { std::raise(SIGTERM); }), "crash"));
+  const scenario writing = [](std::uint64_t) {
+    int cell = 0;
+    in_forked_child([&] { cell = 1; });
+    if (cell != 0) fail("shared");
+  };
+  EXPECT_EQ(explore(writing, exhaustive{}).failure, "");
+}
+
+TEST(exploration, out_of_time_runs_one_schedule) {
+  const outcome result = explore(counting(add_lock_free), halting{.until = deadline::min()});
+  EXPECT_EQ(result.schedules, 1);
+  EXPECT_FALSE(result.exhausted);
+}
+
 TEST(heap_watch, catches_a_use_after_free_and_a_double_free) {
   static std::array<atomic<int>, 2> block;
   static const task release = [] { detail::note_freed(&block, sizeof block); };
