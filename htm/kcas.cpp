@@ -76,8 +76,8 @@ bool kcas_domain::dcss(const dcss_control& control, std::uint64_t expected,
   return commit(step, 1);
 }
 
-path_stats kcas_domain::stats() const noexcept {
-  path_stats total;
+path_stats kcas_domain::stats() const {
+  path_stats total = paths_.stats();
   counters_.for_each([&](const detail::path_counters& each) { each.add_to(total); });
   return total;
 }

@@ -84,7 +84,7 @@ class TREFOIL_API kcas_domain {
   bool dcss(const dcss_control& control, std::uint64_t expected, const kcas_change& change);
 
   // Counts the words changed on each path.
-  path_stats stats() const noexcept;
+  path_stats stats() const;
 
  private:
   static detail::cell_change checked(const kcas_change& change);

@@ -7,6 +7,7 @@
 #pragma once
 
 #include <trefoil/fallback/kcas_protocol.hpp>
+#include <trefoil/htm/route.hpp>
 #include <trefoil/htm/rtm.hpp>
 
 namespace trefoil::detail {
@@ -24,6 +25,10 @@ inline verdict swap_in_transaction(std::span<const cell_change> changes) noexcep
 struct kcas_step {
   kcas_request request;
 
+  step_kind kind() const noexcept { return kind_by_size(request.count); }
+  void touch() const noexcept {
+    for (const cell_change& change : request.used()) touch_page(change.cell);
+  }
   verdict fast() const noexcept { return swap_in_transaction(request.used()); }
   verdict middle(word /*info*/) const noexcept { return fast(); }
   bool fallback(thread_record& thread, bool /*after_fast_path*/) const noexcept {
@@ -34,6 +39,7 @@ struct kcas_step {
 struct dcss_step {
   dcss_request request;
 
+  void touch() const noexcept { touch_page(request.change.cell); }
   verdict fast() const noexcept {
     if (request.control->load() != request.expected_control) return stale;
     return swap_in_transaction({&request.change, 1});

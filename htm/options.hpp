@@ -20,11 +20,12 @@
 #include <cstdint>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace trefoil {
 
 enum class path_policy {
-  adaptive,             // the default; behaves as three_path
+  adaptive,             // the default: budgets follow abort statistics and topology
   three_path,           // fast, middle, fallback with fixed budgets
   two_path_concurrent,  // middle and fallback
   two_path_exclusive,   // fast and fallback, never together
@@ -48,17 +49,37 @@ struct options {
   numa_placement placement = numa_placement::local();
 
   // Transactions tried on a path before moving on, from 0 to `most_attempts`. `automatic` is 10
-  // for a policy that has both paths, and 20 for one that has only this.
+  // for three_path and 20 for the others. For `adaptive` they are upper limits.
   int fast_attempts = automatic;
   int middle_attempts = automatic;
 };
 
-// The counts of one map. They are exact when no update is running.
-struct path_stats {
+// Counts are exact when no update is running.
+struct path_counts {
   // Entries changed on each path. A change under lock_elision's lock counts as fallback.
   std::uint64_t fast = 0, middle = 0, fallback = 0;
   std::uint64_t rebalancing_steps = 0;
   std::uint64_t conflict_aborts = 0, capacity_aborts = 0, explicit_aborts = 0, other_aborts = 0;
+};
+
+// What threads did while they were on one NUMA node. A move is noticed at once after
+// `thread_pinning::pin`, and otherwise within some hundreds of updates.
+struct node_stats : path_counts {
+  int node = 0;  // the kernel's id
+};
+
+// The attempts that a step now gets on each path. A path with 0 is only probed, if at all.
+struct path_budget {
+  int socket = -1;        // the kernel's id, or -1 for any
+  std::string_view kind;  // "edit", "rewrite", "replace", "restructure" or "any"
+  int fast_attempts = 0, middle_attempts = 0;
+};
+
+// The statistics of one map.
+struct path_stats : path_counts {
+  std::vector<node_stats> nodes;     // those that counted anything, in order of id
+  std::vector<path_budget> budgets;  // for each socket and kind, once the policy tells them apart
+  std::string reason;                // for the policy's last change, in words
 };
 
 struct htm_support {

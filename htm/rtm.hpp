@@ -26,6 +26,13 @@ constexpr bool aborted_with(unsigned status, verdict code) noexcept {
 }
 }  // namespace rtm_status
 
+// Takes any fault that a write to `address` would. Safe beside other threads' writes.
+inline void touch_page([[maybe_unused]] const void* address) noexcept {
+#if defined(__x86_64__)
+  asm volatile("lock orb $0, (%0)" : : "r"(address) : "cc");
+#endif
+}
+
 #ifndef TREFOIL_SEAM
 // Returns `rtm_status::committed` or the abort status. A commit orders like a locked instruction.
 template <class Body>

@@ -5,6 +5,7 @@
 #pragma once
 
 #include <trefoil/fallback/llx_scx.hpp>
+#include <trefoil/htm/route.hpp>
 #include <trefoil/htm/rtm.hpp>
 
 #include <span>
@@ -36,6 +37,13 @@ class scx_step {
   }
 
   const scx_request& request() const noexcept { return request_; }
+
+  step_kind kind() const noexcept { return kind_by_size(request_.count); }
+
+  void touch() const noexcept {
+    for (unsigned i = 0; i < request_.count; ++i) touch_page(request_.links[i].target);
+    if (request_.field != nullptr) touch_page(request_.field);
+  }
 
   verdict fast() const noexcept {
     if (!unchanged()) return stale;

@@ -34,7 +34,7 @@ class alignas(2 * cache_line) epoch_clock {
     word& left_to_others = thread.scan_left_to_others[kind];
     const word epoch = now.load();
     const unsigned sockets = socket_count();
-    if (sockets > 1) update_socket(thread);
+    update_location(thread);
     const unsigned home = socket_of_thread[thread.id].load() % sockets;
     for (unsigned turn = 0; turn < sockets; ++turn) {
       const unsigned socket = (home + turn) % sockets;

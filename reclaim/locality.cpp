@@ -24,7 +24,6 @@ struct snapshot {
       }
     }
     local_heaps = places_locally && heap_nodes.size() > 1;
-    std::vector<int> socket_ids;
     for (const numa_topology::processor& each : topology.processors) {
       const auto index = static_cast<unsigned>(
           std::find(socket_ids.begin(), socket_ids.end(), each.socket) - socket_ids.begin());
@@ -62,6 +61,7 @@ struct snapshot {
 
   numa_topology topology;
   int (*current_processor)();
+  std::vector<int> socket_ids;
   std::vector<int> heap_nodes;      // the node of each heap from `first_node_heap` on
   std::vector<location> locations;  // by processor; an unknown one counts as the first
   unsigned sockets;
@@ -93,6 +93,11 @@ void learn_topology() noexcept {
 unsigned socket_count() noexcept {
   const snapshot* known = current.load();
   return known != nullptr ? known->sockets : 1;
+}
+
+int socket_id(unsigned socket) noexcept {
+  const snapshot* known = current.load();
+  return known != nullptr && socket < known->socket_ids.size() ? known->socket_ids[socket] : 0;
 }
 
 location current_location() noexcept {

@@ -30,6 +30,7 @@ struct location {
 TREFOIL_API void learn_topology() noexcept;
 
 TREFOIL_API unsigned socket_count() noexcept;
+int socket_id(unsigned socket) noexcept;  // the kernel's
 TREFOIL_API location current_location() noexcept;
 
 // Whether `default_heap` is more than one heap.

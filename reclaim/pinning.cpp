@@ -1,5 +1,6 @@
 #include <trefoil/reclaim/discovery.hpp>
 #include <trefoil/reclaim/pinning.hpp>
+#include <trefoil/reclaim/thread_record.hpp>
 
 #include <algorithm>
 #include <array>
@@ -77,6 +78,7 @@ int thread_pinning::pin(std::size_t thread) const {
     throw std::system_error(error, std::generic_category(),
                             "trefoil: cannot pin to processor " + std::to_string(id));
   }
+  if (detail::this_thread != nullptr) detail::update_location(*detail::this_thread);
   return id;
 }
 

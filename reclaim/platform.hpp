@@ -56,6 +56,7 @@ inline constexpr unsigned leaf_version_bits = 18;   // a leaf is replaced before
 inline constexpr std::size_t bag_bytes = 8 * 1024;  // garbage gathered between collections
 inline constexpr unsigned patience = 64;            // turns of any bounded wait
 inline constexpr unsigned failures_before_neutralizing = 4;
+inline constexpr unsigned review_period = 256;  // steps between two reports to the policy
 }  // namespace tuning
 
 }  // namespace trefoil::detail

@@ -69,7 +69,7 @@ thread_record& attach_thread() {
   thread_record& record = records[id];
   sanitizers::take_over(&record.id);
   record.id = id;
-  update_socket(record);
+  update_location(record);
   record.transient = exiting || !has_exit_key || pthread_setspecific(exit_key, &record) != 0;
   this_thread = &record;
   return record;
@@ -83,8 +83,10 @@ void detach_thread() noexcept {
   give_back(record->id);
 }
 
-void update_socket(const thread_record& thread) noexcept {
-  const auto socket = static_cast<std::uint8_t>(current_location().socket);
+void update_location(thread_record& thread) noexcept {
+  const location here = current_location();
+  thread.node = here.node;
+  const auto socket = static_cast<std::uint8_t>(here.socket);
   if (socket_of_thread[thread.id].load() == socket) return;
   for (const atomic<word>& announcement : thread.announcements) {
     if (announcement.load(relaxed) != 0) return;

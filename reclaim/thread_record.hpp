@@ -23,6 +23,7 @@ struct alignas(2 * cache_line) thread_record {
 
   // Only the owner uses these.
   unsigned id;
+  int node;        // where it last saw itself
   bool transient;  // the thread is past its exit handlers: give the record back at once
   std::ptrdiff_t garbage_allowance;  // bytes it may retire before it tries to advance an epoch
   unsigned failed_advances;          // in a row
@@ -60,8 +61,8 @@ TREFOIL_API std::span<thread_record> thread_records() noexcept;
 // writing.
 TREFOIL_API extern std::atomic<std::uint8_t> socket_of_thread[tuning::thread_limit];
 
-// Brings the caller's entry up to date, unless it is in an epoch.
-TREFOIL_API void update_socket(const thread_record& thread) noexcept;
+// Brings the caller's node up to date, and its entry above unless it is in an epoch.
+TREFOIL_API void update_location(thread_record& thread) noexcept;
 
 // Frees the records of all other threads, wherever they stopped. Runs in the child of a fork.
 TREFOIL_API void forget_other_threads() noexcept;

@@ -54,8 +54,8 @@ class tree_base {
     return total < 0 ? 0 : static_cast<std::size_t>(total);
   }
 
-  path_stats stats() const noexcept {
-    path_stats total;
+  path_stats stats() const {
+    path_stats total = paths.stats();
     shards.for_each([&](const shard& each) { each.counters.add_to(total); });
     return total;
   }

@@ -247,7 +247,7 @@ TEST_F(epoch_scan, a_thread_changes_socket_only_outside_an_epoch) {
   {
     const debra::hold held(*far_);
     pretended_processor = 0;
-    update_socket(*far_);
+    update_location(*far_);
     EXPECT_EQ(scan(near_, 0), ids{0});
   }
   EXPECT_EQ(scan(*far_, 0), ids{});

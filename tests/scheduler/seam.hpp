@@ -113,6 +113,7 @@ inline constexpr unsigned leaf_version_bits = 2;
 inline constexpr std::size_t bag_bytes = 1;
 inline constexpr unsigned patience = 2;
 inline constexpr unsigned failures_before_neutralizing = 0;
+inline constexpr unsigned review_period = 4;
 }  // namespace tuning
 
 }  // namespace trefoil::detail

@@ -24,6 +24,11 @@ struct leaf_edit {
     return leaf.state.load() == seen.bits && !time.may_be_seen(leaf);
   }
 
+  void touch() const noexcept {
+    touch_page(&leaf.state);
+    touch_page(&leaf.payloads[Leaf::capacity - 1]);
+  }
+
   verdict fast() const noexcept {
     if (!possible()) return stale;
     write_slot();
