@@ -11,68 +11,76 @@ set(TREFOIL_BENCH_TREE_FLAGS "-O2" CACHE STRING "Compiler flags of Trefoil's map
 set(TREFOIL_BENCH_PEER_FLAGS "-O3 -march=native" CACHE STRING "Compiler flags of the peer maps")
 set(TREFOIL_BENCH_ONLY "" CACHE STRING
   "Build only these files of adapters/, peers/ and commands/, as in btree_map,tbb")
+set(TREFOIL_BENCH_SUITES "" CACHE STRING "Build only these files of suites/, as in speed,memory")
 
 file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR} ${TREFOIL_INCLUDE_DIR}/trefoil/bench SYMBOLIC)
 
 # bench_part(NAME SOURCES file... OPTIONS flag... [LIBRARIES target...] [UNITY])
-# A part of the program with flags of its own. UNITY joins its files to save compile time, except
-# when tools want a command for each.
+# A part of the program with flags of its own. UNITY joins its files to save compile time; a twin
+# that is never built then gives tools a command for each file.
 function(bench_part name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "UNITY" "" "SOURCES;OPTIONS;LIBRARIES")
   add_library(${name} OBJECT ${arg_SOURCES})
   trefoil_compile_settings(${name})
   target_compile_options(${name} PRIVATE ${arg_OPTIONS} -DNDEBUG)
   target_link_libraries(${name} PUBLIC trefoil::trefoil fmt::fmt ${arg_LIBRARIES})
-  if(arg_UNITY AND NOT CMAKE_EXPORT_COMPILE_COMMANDS)
-    set_target_properties(${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  if(arg_UNITY)
+    set_target_properties(${name} PROPERTIES
+      UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0 EXPORT_COMPILE_COMMANDS OFF)
+    bench_part(${name}_files SOURCES ${arg_SOURCES} OPTIONS ${arg_OPTIONS}
+      LIBRARIES ${arg_LIBRARIES})
+    set_target_properties(${name}_files PROPERTIES EXCLUDE_FROM_ALL ON)
   endif()
 endfunction()
 
-# chosen_sources(VARIABLE FOLDER): the folder's sources, as far as TREFOIL_BENCH_ONLY names them or
-# their subfolder. The default map and the unit A are always built.
-string(REPLACE "," ";" only "${TREFOIL_BENCH_ONLY}")
-function(chosen_sources variable folder)
+# chosen_sources(VARIABLE FOLDER NAMES): the folder's sources. If there are NAMES, only the files and
+# subfolders that have one of them, besides the default map, the unit A and the default suite.
+function(chosen_sources variable folder names)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} ${folder}/*.cpp)
-  if(only)
-    list(JOIN only "|" names)
-    list(FILTER sources INCLUDE REGEX "^${folder}/(btree_map|locked|${names})[./]")
+  if(names)
+    string(REGEX REPLACE "[,;]" "|" names "${names}")
+    list(FILTER sources INCLUDE REGEX "^${folder}/(btree_map|locked|speed|${names})[./]")
   endif()
   set(${variable} ${sources} PARENT_SCOPE)
 endfunction()
 
-chosen_sources(adapters adapters)
-chosen_sources(commands commands)
-chosen_sources(peers peers)
+chosen_sources(adapters adapters "${TREFOIL_BENCH_ONLY}")
+chosen_sources(commands commands "${TREFOIL_BENCH_ONLY}")
+chosen_sources(peers peers "${TREFOIL_BENCH_ONLY}")
+chosen_sources(suites suites "${TREFOIL_BENCH_SUITES}")
 separate_arguments(tree_flags UNIX_COMMAND "${TREFOIL_BENCH_TREE_FLAGS}")
 separate_arguments(peer_flags UNIX_COMMAND "${TREFOIL_BENCH_PEER_FLAGS}")
 
-bench_part(bench_trefoil SOURCES ${adapters} ${commands} OPTIONS ${tree_flags})
+set(harness_flags -O0 -g0
+  -DTREFOIL_BENCH_VERSION="${PROJECT_VERSION}"
+  -DTREFOIL_BENCH_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}"
+  -DTREFOIL_BENCH_TREE_FLAGS="${TREFOIL_BENCH_TREE_FLAGS}"
+  -DTREFOIL_BENCH_PEER_FLAGS="${TREFOIL_BENCH_PEER_FLAGS}")
+
+# The parts that take longest to compile come first.
+bench_part(bench_formats SOURCES flags.cpp report_data.cpp OPTIONS ${harness_flags}
+  LIBRARIES CLI11::CLI11 nlohmann_json::nlohmann_json)
 bench_part(bench_peers SOURCES ${peers} OPTIONS ${peer_flags} -g0
   LIBRARIES absl::btree TBB::tbb ${TREFOIL_CDS_LIBRARY})
+bench_part(bench_harness UNITY
+  SOURCES command_line.cpp comparison.cpp machine.cpp main.cpp memory_gauge.cpp metric.cpp
+    output.cpp plan.cpp registry.cpp report_table.cpp runner.cpp settings.cpp suite.cpp
+    trial_process.cpp
+  OPTIONS ${harness_flags}
+  LIBRARIES benchmark::benchmark ${CMAKE_DL_LIBS})
+bench_part(bench_trefoil SOURCES ${adapters} ${commands} OPTIONS ${tree_flags})
 bench_part(bench_workloads UNITY
   SOURCES key_file.cpp key_set.cpp operation_stream.cpp workload.cpp
   OPTIONS -O2)
 bench_part(bench_trial SOURCES trial.cpp OPTIONS -O2)
-file(GLOB suites CONFIGURE_DEPENDS suites/*.cpp)
-bench_part(bench_harness UNITY
-  SOURCES command_line.cpp comparison.cpp flags.cpp machine.cpp main.cpp metric.cpp output.cpp
-    plan.cpp registry.cpp report_data.cpp report_table.cpp runner.cpp settings.cpp suite.cpp
-    trial_process.cpp ${suites}
-  OPTIONS -O0 -g0
-  LIBRARIES benchmark::benchmark CLI11::CLI11 nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
-set_source_files_properties(flags.cpp report_data.cpp ${suites} PROPERTIES
-  SKIP_UNITY_BUILD_INCLUSION ON)
-target_compile_definitions(bench_harness PRIVATE
-  TREFOIL_BENCH_VERSION="${PROJECT_VERSION}"
-  TREFOIL_BENCH_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}"
-  TREFOIL_BENCH_TREE_FLAGS="${TREFOIL_BENCH_TREE_FLAGS}"
-  TREFOIL_BENCH_PEER_FLAGS="${TREFOIL_BENCH_PEER_FLAGS}")
+bench_part(bench_suites SOURCES ${suites} OPTIONS -O0 -g0)
 
 # The linker keeps the first copy of an inline function. So optimised parts come first, and
 # Trefoil's maps before the peers, whose flags they must not gain.
 add_executable(trefoil-bench)
 target_link_libraries(trefoil-bench PRIVATE
-  bench_trefoil bench_workloads bench_trial bench_peers bench_harness ${TREFOIL_JEMALLOC_LIBRARY})
+  bench_trefoil bench_workloads bench_trial bench_peers bench_harness bench_formats bench_suites
+  ${TREFOIL_JEMALLOC_LIBRARY})
 
 # Adapters loaded at run time call register_map, and jemalloc reads malloc_conf.
 target_link_options(trefoil-bench PRIVATE

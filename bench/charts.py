@@ -3,6 +3,7 @@
 
 import argparse
 import json
+import os
 import re
 import sys
 from collections import defaultdict
@@ -12,12 +13,20 @@ from pathlib import Path
 from typing import Any
 
 try:
-    import matplotlib  # type: ignore
-    from matplotlib.figure import Figure  # type: ignore
+    import matplotlib
+    from matplotlib.figure import Figure
+    from matplotlib.ticker import EngFormatter
 except ImportError:
+    # Debian's package serves the system's Python, which may not be first on the path.
+    SYSTEM_PYTHON = "/usr/bin/python3"
+    if sys.executable != SYSTEM_PYTHON and os.access(SYSTEM_PYTHON, os.X_OK):
+        os.execv(SYSTEM_PYTHON, [SYSTEM_PYTHON, *sys.argv])
     sys.exit("charts: matplotlib is missing; install python3-matplotlib")
 
 FORMAT_VERSION = 1
+ABORT_CAUSES = ("conflict", "capacity", "explicit", "other")
+TITLES = {"updates10": "10% updates", "updates": "100% updates", "zipf": "Zipf, 50% updates",
+          "scans": "50% scans, 50% updates"}
 
 Result = dict[str, Any]
 Draw = Callable[[Any, list[Result]], None]
@@ -30,10 +39,18 @@ def grouped(results: list[Result], *fields: str) -> dict[Any, list[Result]]:
     return groups
 
 
+def row_name(result: Result) -> str:
+    return f"{result['label']} ({result['threads']} thread{'s' * (result['threads'] > 1)})"
+
+
+def bar_color(result: Result) -> str:
+    """Only Trefoil's maps have a policy."""
+    return "silver" if result["policy"] is None else "C0"
+
+
 def label_rows(axes: Any, results: list[Result]) -> None:
     """Puts one result on each row, from the top."""
-    names = [f"{result['label']} ×{result['threads']}" for result in results]
-    axes.set_yticks(range(len(results)), names)
+    axes.set_yticks(range(len(results)), [row_name(result) for result in results])
     axes.set_ylim(len(results) - 0.5, -0.5)
 
 
@@ -50,9 +67,8 @@ def draw_throughput(axes: Any, results: list[Result]) -> None:
             axes.text(0, row, " n/a", va="center", color="gray")
             continue
         median, below, above = throughput(result)
-        ours = "fallback_commits" in result["summary"]
-        axes.barh(row, median, xerr=[[below], [above]], color="C0" if ours else "silver")
-        axes.text(median + above, row, f" {median:.3g}", va="center")
+        axes.barh(row, median, xerr=[[below], [above]], color=bar_color(result))
+        axes.text(median + above, row, f" {median:.2f}", va="center")
     label_rows(axes, results)
     axes.margins(x=0.25)
     axes.set_xlabel("million ops/s")
@@ -85,14 +101,38 @@ def draw_paths(axes: Any, results: list[Result]) -> None:
 
 
 def draw_aborts(axes: Any, results: list[Result]) -> None:
-    def per_commit(summary: dict[str, float], cause: str) -> float:
-        commits = sum(summary.get(f"{path}_commits", 0) for path in ("fast", "middle", "fallback"))
-        return summary[f"{cause}_aborts"] / commits if commits else 0
+    def share(summary: dict[str, float], cause: str) -> float:
+        aborts = sum(summary.get(f"{each}_aborts", 0) for each in ABORT_CAUSES)
+        return summary["abort_percent"] * summary[f"{cause}_aborts"] / aborts if aborts else 0
 
+    summaries = [result["summary"] for result in results]
     draw_stack(axes, results, {
-        cause: [per_commit(result["summary"], cause) for result in results]
-        for cause in ("conflict", "capacity", "explicit", "other")})
-    axes.set(xlabel="aborts per commit", xlim=(0, None))
+        "committed": [100 - summary.get("abort_percent", 100) for summary in summaries],
+        **{cause: [share(summary, cause) for summary in summaries] for cause in ABORT_CAUSES}})
+    for row, summary in enumerate(summaries):
+        if "abort_percent" not in summary:
+            axes.text(0, row, " no transactions", va="center", color="gray")
+    axes.set(xlabel="% of transactions", xlim=(0, 100))
+
+
+def draw_memory(axes: Any, results: list[Result]) -> None:
+    for row, result in enumerate(results):
+        if "bytes_per_entry" in result["summary"]:
+            size = result["summary"]["bytes_per_entry"]
+            axes.barh(row, size, color=bar_color(result))
+            axes.text(size, row, f" {size:.1f}", va="center")
+    label_rows(axes, results)
+    axes.margins(x=0.25)
+    axes.set_xlabel("resident bytes per entry")
+
+
+def draw_growth(axes: Any, results: list[Result]) -> None:
+    for color, result in enumerate(results):
+        if summary := result["summary"]:
+            axes.plot([summary["seconds"] * quarter / 4 for quarter in range(5)],
+                      [summary[f"growth_mb_q{quarter}"] for quarter in range(5)],
+                      marker="o", color=f"C{color}", label=row_name(result))
+    axes.set(xlabel="seconds", ylabel="MB gained since the fill")
 
 
 def draw_latency(axes: Any, results: list[Result]) -> None:
@@ -101,8 +141,8 @@ def draw_latency(axes: Any, results: list[Result]) -> None:
         times = [result["summary"].get(metric, float("nan")) for result in results]
         axes.plot(times, range(len(results)), marker, label=name)
     label_rows(axes, results)
-    axes.set(xlabel="ns per operation", xscale="log")
-    axes.xaxis.set_major_formatter("{x:,.0f}")
+    axes.set(xlabel="time per operation", xscale="log")
+    axes.xaxis.set_major_formatter(lambda ns, _: EngFormatter("s", sep="").format_data(ns / 1e9))
     axes.xaxis.set_minor_formatter("")
 
 
@@ -111,14 +151,22 @@ class Chart:
     name: str
     metric: str  # results without it are left out
     draw: Draw
+    lines: bool = False  # a line for each map, not a row
+    optional: bool = False  # drawn only if the suite or --show names the metric
+
+    def includes(self, result: Result) -> bool:
+        wanted = not self.optional or self.metric in result["shown"]
+        return wanted and self.metric in result["summary"]
 
 
 CHARTS = [
     Chart("throughput", "throughput", draw_throughput),
-    Chart("threads", "throughput", draw_threads),
+    Chart("threads", "throughput", draw_threads, lines=True),
     Chart("paths", "fallback_percent", draw_paths),
     Chart("aborts", "fallback_percent", draw_aborts),
     Chart("latency", "p50_ns", draw_latency),
+    Chart("memory", "bytes_per_entry", draw_memory, optional=True),
+    Chart("growth", "growth_mb_q4", draw_growth, lines=True, optional=True),
 ]
 
 
@@ -126,14 +174,14 @@ def figure_of(chart: Chart, results: list[Result], title: str) -> Any:
     """A panel for each workload, all with the same rows."""
     rows = grouped(results, "label", "threads")
     workloads = grouped(results, "workload")
-    height = 4.5 if chart.name == "threads" else 1.6 + 0.3 * len(rows)
+    height = 4.5 if chart.lines else 1.8 + 0.3 * len(rows)
     figure = Figure(figsize=(4 + 2.2 * max(len(workloads), 2), height), layout="constrained")
-    panels = figure.subplots(1, len(workloads), sharey=chart.name != "threads", squeeze=False)[0]
+    panels = figure.subplots(1, len(workloads), sharey=not chart.lines, squeeze=False)[0]
     for axes, ((workload,), measured) in zip(panels, workloads.items()):
         found = grouped(measured, "label", "threads")
         chart.draw(axes, [found[row][0] if row in found else {**rows[row][0], "summary": {}}
                           for row in rows])
-        axes.set_title(workload)
+        axes.set_title(TITLES.get(workload, workload))
         axes.spines[["top", "right"]].set_visible(False)
     handles, labels = max((axes.get_legend_handles_labels() for axes in panels),
                           key=lambda legend: len(legend[0]))
@@ -148,9 +196,9 @@ def figures(report: dict[str, Any]) -> Iterator[tuple[str, Any]]:
     rtm = "RTM in use" if report["rtm_usable"] else "no RTM: software paths only"
     tables = grouped(report["results"], "experiment", "keys", "size")
     for (experiment, keys, size), results in tables.items():
-        title = f"{experiment}: {size:,} keys ({keys}). {machine}, {rtm}"
+        title = f"{experiment}: {size:,} keys ({keys})\n{machine}, {rtm}"
         for chart in CHARTS:
-            shown = [result for result in results if chart.metric in result["summary"]]
+            shown = [result for result in results if chart.includes(result)]
             swept = len(grouped(shown, "label", "threads")) > len(grouped(shown, "label"))
             if shown and (swept or chart.name != "threads"):
                 name = re.sub(r"[^\w.-]+", "_", f"{experiment}-{keys}-{size}-{chart.name}")
@@ -164,6 +212,8 @@ def read_report(path: Path) -> dict[str, Any]:
         sys.exit(f"charts: {path} is not JSON: {error}")
     if not isinstance(report, dict) or report.get("format_version") != FORMAT_VERSION:
         sys.exit(f"charts: {path} is not format version {FORMAT_VERSION} of trefoil-bench --out")
+    if "results" not in report:
+        sys.exit(f"charts: {path} holds the tables of a subcommand; only suites have charts")
     return report
 
 
@@ -185,7 +235,7 @@ def main() -> None:
     except OSError as error:
         sys.exit(f"charts: {error}")
     if not drawn:
-        sys.exit(f"charts: {arguments.report} has no timed results")
+        sys.exit(f"charts: {arguments.report} has no results to draw")
 
 
 if __name__ == "__main__":

@@ -100,7 +100,7 @@ void resolve(command& result, pending later) {
 std::string footer() {
   std::string text = "Suites:\n";
   const auto add = [&text](const std::string& name, const std::string& description) {
-    text += fmt::format("  {:17}{}\n", name, description);
+    text += fmt::format("  {:20}{}\n", name, description);
   };
   std::map<std::string, std::string> groups;
   for (const suite& each : registered_suites()) {

@@ -28,6 +28,11 @@ bool comparison::runs(std::size_t row, std::size_t column) const {
          (!where.keys->textual() || who.map->with_strings != nullptr);
 }
 
+bool comparison::keeps_maps(std::size_t column) const {
+  return workloads[column].steady() &&
+         std::ranges::none_of(contenders, [](const contender& who) { return who.map->info.leaks; });
+}
+
 metrics comparison::summary(std::size_t row, std::size_t column) const {
   const cell& measured = cells[row][column];
   metrics result;

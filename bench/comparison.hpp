@@ -29,6 +29,9 @@ struct comparison {
 
   // Whether the contender is able to run the workload.
   bool runs(std::size_t row, std::size_t column) const;
+  // Whether the workload's trials use one filled map for each contender. If one map cannot be kept,
+  // none is, so that all are equally fresh.
+  bool keeps_maps(std::size_t column) const;
   // The median of each metric, with `spread_percent`, `ratio` and `memory_ratio`.
   metrics summary(std::size_t row, std::size_t column) const;
 };

@@ -122,11 +122,14 @@ void for_each_line(std::string_view text, Visit visit) {
   }
 }
 
-// Signs and points count, so that a file of such numbers is refused and not taken for strings.
+// Signs, points and exponents count, so that a file of such numbers is refused and not taken for
+// strings.
 bool mostly_numbers(std::string_view text) {
   std::int64_t balance = 0;
   for_each_line(text, [&](std::size_t, std::string_view line) {
-    balance += line.find_first_not_of("0123456789+-.,") == std::string_view::npos ? 1 : -1;
+    const bool numeric = line.find_first_not_of("0123456789+-.,eE") == std::string_view::npos &&
+                         line.find_first_of("eE") != 0;
+    balance += numeric ? 1 : -1;
   });
   return balance >= 0;
 }

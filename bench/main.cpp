@@ -26,8 +26,10 @@ constexpr const char* not_a_policy_comparison =
     "\nWithout RTM every policy runs its software path, so this is not a comparison of RTM "
     "policies.\n"
     "Two things come close, and neither measures speed on hardware:\n"
-    "  trefoil-transactions   emulated: instructions and cache lines per transaction\n"
-    "  trefoil-bench model    modelled: the policies on up to eight sockets\n";
+    "  modelled: the policies on up to eight sockets\n"
+    "    trefoil-bench model\n"
+    "  emulated: instructions and cache lines per transaction\n"
+    "    tests/run && build/default/tests/emulator/trefoil-transactions\n";
 
 void print_list(const char* title, const std::vector<std::string>& names) {
   std::string line = fmt::format("\n{}:", title);
@@ -100,7 +102,12 @@ int run(const command& given) {
   context.emplace_back("seed", std::to_string(given.asked.seed));
   benchmark::AddCustomContext("format_version", std::to_string(format_version));
   for (const auto& [name, fact] : context) benchmark::AddCustomContext(name, fact);
-  const bool misleading = !htm_status().usable && std::ranges::any_of(tables, chooses_policies);
+  bool misleading = false;
+  for (comparison& table : tables) {
+    if (htm_status().usable || !chooses_policies(table)) continue;
+    table.note = "No RTM: every row above ran a software path.\n" + table.note;
+    misleading = true;
+  }
   std::FILE* preamble = given.to.is_table() && !given.show_trials ? stdout : stderr;
   fmt::print(preamble, "{}{}", as_table(context), misleading ? not_a_policy_comparison : "");
   std::fflush(preamble);

@@ -51,10 +51,7 @@ std::vector<const map_entry*> maps_of(const dimensions& run, const std::string& 
     if (std::find(maps.begin(), maps.end(), map) == maps.end()) maps.push_back(map);
   };
   for (const std::string& name : run.maps) {
-    const auto is_variant = [prefix = name + "/"](const map_entry& map) {
-      return std::string_view(map.info.name).starts_with(prefix);
-    };
-    if (reclaimers.empty() || std::ranges::none_of(registered_maps(), is_variant)) {
+    if (reclaimers.empty() || !has_map(name + "/debra_plus")) {
       add(name);
       continue;
     }
@@ -143,6 +140,16 @@ void enter(comparison& table, const std::vector<contender>& candidates,
   }
 }
 
+// No map can do with less than the key and the value. URLs also lie in a table.
+void check_fits(const std::string& source, std::uint64_t size) {
+  const double most = physical_memory() / (source == "urls" ? 256 : 2 * sizeof(value));
+  if (static_cast<double>(size) > most) {
+    throw usage_error(fmt::format(
+        "a size of {} exceeds this machine's memory, which holds at most {:.0f} entries", size,
+        most));
+  }
+}
+
 class planner {
  public:
   explicit planner(const request& asked) : asked_(asked) {}
@@ -154,6 +161,7 @@ class planner {
     for (const std::string& source : run.keys) {
       std::uint64_t previous = 0;
       for (const std::uint64_t wanted : run.sizes) {
+        check_fits(source, wanted);
         const auto keys = keys_from(source, wanted * spacing);
         const std::uint64_t size = std::min(wanted, keys->count() / spacing);
         if (size < wanted && !asked_.overrides.sizes.empty()) {

@@ -49,6 +49,8 @@ void register_map(const map_entry& entry) {
 
 const std::list<map_entry>& registered_maps() { return entries(); }
 
+bool has_map(std::string_view name) { return std::ranges::count(entries(), name, name_of) > 0; }
+
 const map_entry& find_map(std::string_view name) { return choose("map", name, entries(), name_of); }
 
 void load_adapters(const std::string& path) {

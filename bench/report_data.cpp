@@ -36,7 +36,7 @@ json describe(const comparison& table, std::size_t row, std::size_t column) {
           {"error", table.cells[row][column].error}};
 }
 
-// Calls visit(description, summary, rounds) for each cell that was run.
+// Calls visit(description, summary, rounds, the metrics shown) for each cell that was run.
 template <class Visit>
 void for_each_result(const std::vector<comparison>& tables, Visit visit) {
   for (const comparison& table : tables) {
@@ -44,7 +44,8 @@ void for_each_result(const std::vector<comparison>& tables, Visit visit) {
       for (std::size_t column = 0; column < table.workloads.size(); ++column) {
         const cell& measured = table.cells[row][column];
         if (measured.rounds.empty() && measured.error.empty()) continue;
-        visit(describe(table, row, column), table.summary(row, column), measured.rounds);
+        visit(describe(table, row, column), table.summary(row, column), measured.rounds,
+              table.shown);
       }
     }
   }
@@ -96,24 +97,27 @@ json json_of(const std::variant<std::string, figure>& field) {
 
 std::string as_csv(const std::vector<comparison>& tables, const facts& context) {
   std::string text;
-  for_each_result(tables, [&](json fields, const metrics& summary, const auto& rounds) {
-    fields["rounds"] = rounds.size();
-    for (const metric& each : registered_metrics()) {
-      fields[each.name] = summary.contains(each.name) ? json(summary.at(each.name)) : json();
-    }
-    append_line(text, std::move(fields), context);
-  });
+  for_each_result(
+      tables, [&](json fields, const metrics& summary, const auto& rounds, const words&) {
+        fields["rounds"] = rounds.size();
+        for (const metric& each : registered_metrics()) {
+          fields[each.name] = summary.contains(each.name) ? json(summary.at(each.name)) : json();
+        }
+        append_line(text, std::move(fields), context);
+      });
   return text;
 }
 
 std::string as_json(const std::vector<comparison>& tables, const facts& context, bool complete) {
   json report = empty_report(context, complete);
   report["results"] = json::array();
-  for_each_result(tables, [&](json result, const metrics& summary, const auto& rounds) {
-    result["summary"] = summary;
-    result["rounds"] = rounds;
-    report["results"].push_back(std::move(result));
-  });
+  for_each_result(tables,
+                  [&](json result, const metrics& summary, const auto& rounds, const words& shown) {
+                    result["shown"] = shown;
+                    result["summary"] = summary;
+                    result["rounds"] = rounds;
+                    report["results"].push_back(std::move(result));
+                  });
   return text_of(report);
 }
 

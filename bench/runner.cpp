@@ -5,6 +5,7 @@
 
 #include <benchmark/benchmark.h>
 #include <fmt/core.h>
+#include <sys/ioctl.h>
 #include <unistd.h>
 
 #include <chrono>
@@ -31,7 +32,7 @@ struct trial {
 
   // A rough guess in seconds, for the progress line: filling and checking grow with the size.
   double cost() const {
-    const double per_key = work().steady() && (round > 0 || column > 0) ? 5e-8 : 1e-6;
+    const double per_key = table->keeps_maps(column) && round + column > 0 ? 5e-8 : 5e-7;
     return table->where.seconds * 1.2 + per_key * static_cast<double>(table->where.size);
   }
 };
@@ -49,6 +50,11 @@ std::vector<trial> interleave(std::vector<comparison>& tables) {
     }
   }
   return order;
+}
+
+std::size_t terminal_width() {
+  winsize size{};
+  return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : 80;
 }
 
 // One line that is rewritten on a terminal. Elsewhere, a line for each tenth of a long run.
@@ -70,7 +76,7 @@ class progress {
     done_ += next.cost();
     if (!visible_) return;
     if (terminal_) {
-      fmt::print(stderr, "\r\033[K{}", line.substr(0, 79));
+      fmt::print(stderr, "\r\033[K{}", line.substr(0, terminal_width() - 1));
     } else if (total_ > 10 && std::exchange(tenth_, percent / 10) != percent / 10) {
       fmt::print(stderr, "{}\n", line);
     }
@@ -95,11 +101,11 @@ class process_pool {
     const auto start = [&] {
       return std::make_unique<trial_process>(next.who(), table_->where, table_->workloads);
     };
-    if (!next.work().steady()) return start()->run(next.column, next.round);
+    if (!table_->keeps_maps(next.column)) return start()->run(next.column, next.round);
     auto& kept = filled_[{next.row, next.work().spacing(), next.work().ascending()}];
     auto process = kept ? std::move(kept) : start();
     metrics result = process->run(next.column, next.round);
-    if (!next.who().map->info.leaks) kept = std::move(process);
+    kept = std::move(process);
     return result;
   }
 

@@ -1,5 +1,5 @@
-#include <trefoil/bench/machine.hpp>
 #include <trefoil/bench/settings.hpp>
+#include <trefoil/reclaim/topology.hpp>
 
 namespace trefoil::bench {
 
@@ -16,7 +16,12 @@ const choices<path_policy>& policies() {
 
 const choices<numa_placement>& placements() {
   static const auto all = [] {
-    choices<numa_placement> found{{"local", numa_placement::local()}};
+    choices<numa_placement> found{{"local", numa_placement::local()},
+                                  {"interleave", numa_placement::interleave()}};
+    for (const auto& node : machine_topology().nodes) {
+      if (!node.has_memory) continue;
+      found.emplace_back("node" + std::to_string(node.id), numa_placement::on_node(node.id));
+    }
     return found;
   }();
   return all;

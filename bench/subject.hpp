@@ -98,7 +98,8 @@ struct map_info {
   bool one_thread_only = false;
   bool listed = true;          // joins the suites that name no maps, such as the speed table
   bool software_only = false;  // one of Trefoil's that has no transactional path
-  bool leaks = false;          // so each trial gets a new map
+  bool leaks = false;          // so each trial in its table gets a new map
+  bool one_lock = false;       // so one thread fills it soonest
 };
 
 struct map_entry {

@@ -1,5 +1,5 @@
-#include <trefoil/bench/machine.hpp>
 #include <trefoil/bench/suite.hpp>
+#include <trefoil/reclaim/topology.hpp>
 
 namespace trefoil::bench {
 
@@ -10,7 +10,7 @@ std::vector<workload> named(std::initializer_list<const char*> workloads) {
 }
 
 std::vector<unsigned> thread_sweep() {
-  const auto all = static_cast<unsigned>(processors().size());
+  const auto all = static_cast<unsigned>(machine_topology().processors.size());
   std::vector<unsigned> counts;
   for (unsigned count = 1; count < all; count *= 2) counts.push_back(count);
   counts.push_back(all);

@@ -62,6 +62,9 @@ inline constexpr const char* unit_map = "absl-unlocked";
 
 std::vector<workload> named(std::initializer_list<const char*> workloads);
 
+// Whether this build has the map.
+bool has_map(std::string_view name);
+
 // 1, 2, 4, ... and the number of processors.
 std::vector<unsigned> thread_sweep();
 

@@ -55,7 +55,7 @@ struct alignas(128) worker {
     }
     do {
       const batch next = stream.next();
-      for (std::size_t i = 0; i < next.size && (i == 0 || now() != phase::over); ++i) {
+      for (std::size_t i = 0; i < (only_scans ? 1 : next.size); ++i) {
         const auto start = timer::now();
         const tally result = map.execute(next.part(i, 1));
         sample(next.actions[i],
@@ -117,13 +117,17 @@ metrics latency_percentiles(const std::vector<worker>& workers) {
   return result;
 }
 
-// The events of a trial. Commits on each path also become percentages.
+// The events of a trial. Commits on each path, and aborts, also become percentages.
 metrics events_between(const metrics& before, metrics after) {
   for (const auto& [name, count] : before) after[name] -= count;
   if (!after.contains("fallback_commits")) return after;
   const double commits =
       after["fast_commits"] + after["middle_commits"] + after["fallback_commits"];
   after["commits"] = commits;
+  after["aborts"] = after["conflict_aborts"] + after["capacity_aborts"] + after["explicit_aborts"] +
+                    after["other_aborts"];
+  const double transactions = after["aborts"] + after["fast_commits"] + after["middle_commits"];
+  if (transactions > 0) after["abort_percent"] = 100 * after["aborts"] / transactions;
   if (commits == 0) return after;
   for (const std::string path : {"fast", "middle", "fallback"}) {
     after[path + "_percent"] = 100 * after[path + "_commits"] / commits;
@@ -189,8 +193,9 @@ metrics fixture::run(const workload& work, unsigned round) {
 
   std::shared_ptr<stream_source>& source = sources_[work.name];
   if (!source) {
+    const double before = memory_.growth();
     source = std::make_shared<stream_source>(work, *where_.keys, where_.size, where_.seed);
-    other_bytes_ += static_cast<double>(source->tape.size() * sizeof source->tape[0]);
+    memory_.exclude(memory_.growth() - before);
   }
   metrics result = map_ ? metrics() : fill(work);
   if (work.kind == scenario::iterate) result = iterate();
@@ -207,21 +212,20 @@ std::unique_ptr<subject> fixture::make_map() const {
   return (where_.keys->textual() ? who_.map->with_strings : who_.map->with_integers)(who_.settings);
 }
 
-double fixture::bytes_in_use() const { return resident_bytes() - other_bytes_; }
-
 metrics fixture::fill(const workload& work) {
   const workload order{.keys = work.ascending() ? work.keys : distribution::uniform,
                        .all_present = work.all_present};
   stream_source source(order, *where_.keys, where_.size, where_.seed);
-  std::vector<tally> seen(who_.threads);
-  std::vector<timer::time_point> starts(who_.threads);
-  release_free_memory();
-  other_bytes_ = resident_bytes();
+  const bool measured = work.kind == scenario::fill;
+  const unsigned threads = who_.map->info.one_lock && !measured ? 1 : who_.threads;
+  std::vector<tally> seen(threads);
+  std::vector<timer::time_point> starts(threads);
+  memory_.start(who_.threads + (who_.during.thread_halted ? 1 : 0));
   map_ = make_map();
   attached_ = map_->attach_thread();
   {
-    const team fillers(*map_, who_.threads, where_.processors, [&](unsigned thread) {
-      operation_stream stream(source, thread, who_.threads, where_.seed);
+    const team fillers(*map_, threads, where_.processors, [&](unsigned thread) {
+      operation_stream stream(source, thread, threads, where_.seed);
       tally mine;
       starts[thread] = timer::now();
       for (batch next = stream.next_fill(); next.size > 0; next = stream.next_fill()) {
@@ -231,14 +235,14 @@ metrics fixture::fill(const workload& work) {
     });
   }
   const auto size = static_cast<double>(where_.size);
-  metrics result = rate(size, seconds_since(std::ranges::min(starts)), who_.threads);
+  const double elapsed = seconds_since(std::ranges::min(starts));
+  metrics result = measured ? rate(size, elapsed, threads) : metrics();
   for (const tally& one : seen) expected_ += one;
   if (expected_.entries != where_.size) {
     throw std::runtime_error(
         fmt::format("{} of {} distinct keys were accepted", expected_.entries, where_.size));
   }
-  release_free_memory();
-  filled_bytes_ = bytes_in_use();
+  filled_bytes_ = memory_.settle();
   result["bytes_per_entry"] = filled_bytes_ / size;
   result.merge(events_between({}, map_->events()));
   return result;
@@ -254,13 +258,14 @@ metrics fixture::run_for_a_time(stream_source& source, unsigned round) {
   std::vector<worker> workers(who_.threads);
   alignas(128) std::atomic<phase> current = phase::warm_up;
   metrics result;
-  double peak = 0;
+  double peak = filled_bytes_;
   {
     const team running(*map_, who_.threads, where_.processors, [&](unsigned thread) {
       const std::uint64_t seed = where_.seed + std::hash<std::string>{}(source.work.name) + round;
       workers[thread].run(*map_, operation_stream(source, thread, who_.threads, seed), current);
     });
     std::this_thread::sleep_for(margin(where_.seconds));
+    result["growth_mb_q0"] = (memory_.growth() - filled_bytes_) / megabyte;
     const auto start = timer::now();
     current = phase::timed;
     const double completed_before = completed_by(workers);
@@ -269,7 +274,7 @@ metrics fixture::run_for_a_time(stream_source& source, unsigned round) {
     double completed = 0;
     for (int step = 1; step <= steps || completed == 0; ++step) {
       std::this_thread::sleep_until(start + seconds(where_.seconds * step / steps));
-      const double bytes = bytes_in_use();
+      const double bytes = memory_.growth();
       peak = std::max(peak, bytes);
       const int quarter = std::min((step * quarters + steps - 1) / steps, quarters);
       result[fmt::format("growth_mb_q{}", quarter)] = (bytes - filled_bytes_) / megabyte;
@@ -323,14 +328,12 @@ metrics fixture::weigh_tiny_maps(const workload& work) {
   attached_ = map_->attach_thread();
   expected_ = map_->execute(inserts);
   std::vector<std::unique_ptr<subject>> maps(count);
-  release_free_memory();
-  other_bytes_ = resident_bytes();
+  memory_.start(0);
   for (auto& map : maps) {
     map = make_map();
     map->execute(inserts);
   }
-  release_free_memory();
-  const double bytes = bytes_in_use();
+  const double bytes = memory_.settle();
   for (auto& map : maps) check(expected_, map->audit());
   return {{"bytes_per_map", bytes / static_cast<double>(count)}};
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <trefoil/bench/key_set.hpp>
+#include <trefoil/bench/memory_gauge.hpp>
 #include <trefoil/bench/workload.hpp>
 
 #include <optional>
@@ -56,7 +57,6 @@ class fixture {
   metrics run_for_a_time(stream_source& source, unsigned round);
   metrics iterate();
   metrics weigh_tiny_maps(const workload& work);
-  double bytes_in_use() const;
 
   const contender& who_;
   const arena& where_;
@@ -64,7 +64,7 @@ class fixture {
   std::shared_ptr<void> attached_;
   std::map<std::string, std::shared_ptr<stream_source>> sources_;  // by workload
   tally expected_;
-  double other_bytes_ = 0;   // resident, but not the map's
+  memory_gauge memory_;
   double filled_bytes_ = 0;  // the map's, just after the fill
 };
 

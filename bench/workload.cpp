@@ -46,6 +46,12 @@ const std::vector<workload>& named_workloads() {
        .scan_length = 1667,
        .scanning_thread = true,
        .skewed_scans = true},
+      // In a binary tree it scans a tenth as many.
+      {.name = "heavy-binary",
+       .updates = 100,
+       .scan_length = 167,
+       .scanning_thread = true,
+       .skewed_scans = true},
       {.name = "wide-scans", .updates = 100, .scan_length = 10'000, .scanning_thread = true},
 
       {.name = "ycsb-a", .keys = zipf, .assigns = 50, .all_present = true},

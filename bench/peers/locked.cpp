@@ -78,9 +78,11 @@ const both_keys<absl::btree_map, no_lock> unit{
      .description = "absl::btree_map with no lock, on one thread: the unit A",
      .one_thread_only = true}};
 const both_keys<absl::btree_map, std::shared_mutex> shared{
-    {.name = "absl-shared-mutex", .description = "absl::btree_map behind a std::shared_mutex"}};
+    {.name = "absl-shared-mutex",
+     .description = "absl::btree_map behind a std::shared_mutex",
+     .one_lock = true}};
 const both_keys<std::map, std::mutex> standard{
-    {.name = "std-map-mutex", .description = "std::map behind a std::mutex"}};
+    {.name = "std-map-mutex", .description = "std::map behind a std::mutex", .one_lock = true}};
 
 }  // namespace
 }  // namespace trefoil::bench

@@ -7,66 +7,102 @@ namespace trefoil::bench {
 namespace {
 
 experiments memory() {
-  return {{"memory",
-           {.workloads = named({"memory"}), .rounds = 1},
-           "",
-           {"bytes_per_entry", "tree_bytes_per_entry"}},
-          {"tiny-maps",
-           {.workloads = named({"tiny-maps"}), .sizes = {60'000}, .threads = {1}, .rounds = 1},
-           "",
-           {"bytes_per_map"}}};
+  return {
+      {.name = "memory",
+       .run = {.workloads = named({"memory"}), .rounds = 1},
+       .shown = {"bytes_per_entry", "tree_bytes_per_entry"},
+       .note = "Target for btree_map: at most 32 bytes per entry."},
+      {.name = "tiny-maps",
+       .run = {.workloads = named({"tiny-maps"}), .sizes = {60'000}, .threads = {1}, .rounds = 1},
+       .shown = {"bytes_per_map"},
+       .note = "Each map holds three of the keys. Target for btree_map: at most 2,048 bytes."}};
 }
 
 conditions snapshot_held() { return {.name = "snapshot held", .snapshot_held = true}; }
 
 experiments snapshots() {
-  return {{"snapshot-updates",
-           {.workloads = named({"updates"}), .maps = {"btree_map"}, .seconds = 1},
-           "btree_map",
-           {"throughput", "ratio", "peak_to_filled"},
-           {{}, snapshot_held()}},
-          {"snapshot-iteration",
-           {.workloads = named({"iterate"}), .maps = {"btree_map"}, .threads = {1}, .seconds = 0.2},
-           unit_map}};
+  return {{.name = "snapshot-updates",
+           .run = {.workloads = named({"updates"}), .maps = {"btree_map"}, .seconds = 1},
+           .baseline = "btree_map",
+           .shown = {"throughput", "ratio", "peak_to_filled"},
+           .variants = {{}, snapshot_held()},
+           .note = "Target: a ratio of at least 0.80."},
+          {.name = "snapshot-iteration",
+           .run = {.workloads = named({"iterate"}),
+                   .maps = {"btree_map"},
+                   .threads = {1},
+                   .seconds = 0.2},
+           .baseline = unit_map,
+           .note = "Target: a ratio of at least 1."}};
+}
+
+std::vector<std::string> with_growth(std::vector<std::string> shown) {
+  shown.insert(shown.end(),
+               {"growth_mb_q0", "growth_mb_q1", "growth_mb_q2", "growth_mb_q3", "growth_mb_q4"});
+  return shown;
 }
 
 experiments snapshot_memory() {
-  return {{"snapshot-memory",
-           {.workloads = named({"short-scans"}), .maps = {"btree_map"}, .seconds = 60, .rounds = 1},
-           "",
-           {"throughput", "peak_to_filled", "growth_mb_q1", "growth_mb_q2", "growth_mb_q3",
-            "growth_mb_q4"},
-           {snapshot_held()}}};
+  return {{.name = "snapshot-memory",
+           .run = {.workloads = named({"short-scans"}),
+                   .maps = {"btree_map"},
+                   .seconds = 60,
+                   .rounds = 1},
+           .shown = with_growth({"throughput", "peak_to_filled"}),
+           .variants = {snapshot_held()},
+           .note = "Target: a peak under 3 times the memory of the filled map."}};
 }
 
-experiments reclamation() {
-  const std::vector<std::string> reclaiming{"btree_map", "btree_map/debra_plus"};
-  return {{.name = "reclaimer-overhead",
-           .run = {.workloads = named({"lookups", "updates10", "updates"}),
-                   .maps = reclaiming,
-                   .seconds = 0.2},
-           .baseline = "btree_map/leaking",
-           .note = "Brown's thesis: DEBRA costs 4% on average against no reclamation."},
-          {"halted-thread",
-           {.workloads = named({"updates"}), .maps = reclaiming, .seconds = 1, .rounds = 1},
-           "",
-           {"throughput", "growth_mb_q1", "growth_mb_q2", "growth_mb_q3", "growth_mb_q4"},
-           {{.name = "one thread halted", .thread_halted = true}}},
-          {.name = "peak-garbage",
-           .run = {.workloads = named({"updates"}),
-                   .maps = reclaiming,
-                   .threads = {2, 16},
-                   .seconds = 1,
-                   .rounds = 3},
-           .shown = {"throughput", "peak_growth_mb"},
-           .note = "Brown's thesis: DEBRA+ needs 94% less than DEBRA with 16 threads on 8."}};
+// The thesis's key ranges are 1,000,000 and 10,000, half full. Nearly all that the small map gains
+// is garbage.
+constexpr std::uint64_t large_map = 500'000;
+constexpr std::uint64_t small_map = 5'000;
+
+std::vector<std::string> reclaiming_maps() { return {"btree_map", "btree_map/debra_plus"}; }
+
+experiments reclaimer_overhead() {
+  return {
+      {.name = "reclaimer-overhead",
+       .run = {.workloads = {find_workload("lookups"), custom_mix(50, 0, 0, "uniform"),
+                             find_workload("updates")},
+               .maps = reclaiming_maps(),
+               .sizes = {large_map, small_map},
+               .seconds = 0.15},
+       .baseline = "btree_map/leaking",
+       .note = "Brown's thesis, on average with 50% and 100% updates: DEBRA 0.96, DEBRA+ 0.90."}};
 }
 
-const std::array<suite_registration, 4> registered{{
+experiments garbage() {
+  return {
+      {.name = "halted-thread",
+       .run = {.workloads = named({"updates"}),
+               .maps = reclaiming_maps(),
+               .sizes = {small_map},
+               .seconds = 2,
+               .rounds = 1},
+       .shown = with_growth({"throughput"}),
+       .variants = {{.name = "one thread halted", .thread_halted = true}},
+       .note = "Brown's thesis: garbage is unbounded under DEBRA, and bounded under DEBRA+."},
+      {.name = "peak-garbage",
+       .run = {.workloads = named({"updates"}),
+               .maps = reclaiming_maps(),
+               .sizes = {small_map},
+               .threads = {2, 16},
+               .seconds = 1,
+               .rounds = 3},
+       .shown = {"throughput", "peak_growth_mb"},
+       .note =
+           "Brown's thesis, with 16 threads on 8 processors: DEBRA+ needs 94% less than DEBRA.\n"
+           "Trefoil's updaters yield when the epoch stalls, which spares DEBRA most of that."}};
+}
+
+const std::array<suite_registration, 5> registered{{
     {"memory", "Resident bytes per entry, and per map of three entries", memory},
     {"snapshots", "Updates beside an open snapshot; iterating a snapshot", snapshots},
     {"snapshot-memory", "Memory with one snapshot held for a minute", snapshot_memory},
-    {"reclamation", "The cost of each reclaimer, and its garbage when threads stall", reclamation},
+    {"reclaimers", "The cost of each reclaimer, against one that leaks", reclaimer_overhead,
+     "reclamation"},
+    {"garbage", "Garbage with a halted thread, and with 16 threads", garbage, "reclamation"},
 }};
 
 }  // namespace

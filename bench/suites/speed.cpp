@@ -21,7 +21,7 @@ experiments speed() {
   return {{.name = "speed",
            .run = {.workloads = named({"lookups", "updates10", "updates", "zipf", "scans"}),
                    .sizes = {1'000'000, 10'000},
-                   .seconds = 0.15,
+                   .seconds = 0.08,
                    .rounds = 3},
            .baseline = unit_map,
            .marks = {target("first mark", 1'000'000, 2.8, 2.5, 1.45, 1.4, 2.8),
@@ -59,22 +59,23 @@ experiments oversubscribed() {
 }
 
 experiments parked() {
-  return {{"parked",
-           {.workloads = named({"lookups", "updates"}),
-            .maps = {"btree_map"},
-            .sizes = {1'000'000, 10'000},
-            .seconds = 0.2,
-            .rounds = 7},
-           "btree_map",
-           {"throughput", "ratio"},
-           {{}, {.name = "1,000 parked", .parked_threads = 1000}}}};
+  return {{.name = "parked",
+           .run = {.workloads = named({"lookups", "updates"}),
+                   .maps = {"btree_map"},
+                   .sizes = {1'000'000, 10'000},
+                   .seconds = 0.2,
+                   .rounds = 7},
+           .baseline = "btree_map",
+           .variants = {{}, {.name = "1,000 parked", .parked_threads = 1000}},
+           .note = "Target: a ratio above 0.90."}};
 }
 
 experiments sequential() {
-  return {{"ascending",
-           {.workloads = named({"ascending"}), .threads = {1, 2}, .rounds = 3},
-           unit_map,
-           {"throughput", "ratio", "leaf_fill_percent"}},
+  return {{.name = "ascending",
+           .run = {.workloads = named({"ascending"}), .threads = {1, 2}, .rounds = 3},
+           .baseline = unit_map,
+           .shown = {"throughput", "ratio", "leaf_fill_percent"},
+           .note = "Target for btree_map: leaves at least 85% full."},
           {"queue",
            {.workloads = named({"queue"}), .sizes = {10'000}, .seconds = 0.2, .rounds = 3},
            unit_map,

@@ -78,6 +78,7 @@ TEST_F(KeyFile, ABadLineIsNamed) {
   expect_refusal("1\r\n\r\n2x\r\n3\r\n", ":3: '2x' is not an integer");
   expect_refusal("id\n1\n2\n", ":1: 'id' is not an integer");
   expect_refusal("-1\n-2\n", ":1: '-1' is not an integer");
+  expect_refusal("1.2E+10\n3.4E+10\n", ":1: '1.2E+10' is not an integer");
   expect_refusal("tea\ncaf\xe9\nmilk\n", ":2: not valid UTF-8");
   expect_refusal("a\n" + std::string(max_key_bytes + 1, 'b'), ":2: longer than the limit");
 }

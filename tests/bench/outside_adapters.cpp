@@ -34,6 +34,20 @@ struct dies : sound {
   bool erase(std::uint64_t) { return std::raise(SIGKILL) == 0; }
 };
 
+// Between two readings, 80 transactions commit and 20 abort.
+struct transacts : sound {
+  metrics events() {
+    ++readings;
+    return {{"fast_commits", 60 * readings},
+            {"middle_commits", 20 * readings},
+            {"fallback_commits", 20 * readings},
+            {"conflict_aborts", 15 * readings},
+            {"capacity_aborts", 5 * readings}};
+  }
+
+  double readings = 0;
+};
+
 map_info named(const char* name) { return {name, "For tests", true}; }
 
 const registration<sound> first{named("=\"sound\" $map$")};
@@ -41,6 +55,7 @@ const registration<forgets_to_erase> second{named("forgets")};
 const registration<finds_a_neighbour> third{named("misreads")};
 const registration<throws> fourth{named("throws")};
 const registration<dies> fifth{named("dies")};
+const registration<transacts> sixth{named("transacts")};
 
 }  // namespace
 }  // namespace trefoil::bench

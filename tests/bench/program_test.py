@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import pty
 import signal
 import statistics
 import subprocess
@@ -106,13 +107,40 @@ class ProgramTest(unittest.TestCase):
                          ("lock_elision", 3, 4))
         self.assertEqual(light["summary"]["fallback_percent"], 100)
 
+    def test_placements_and_reclaimers_reach_the_map(self) -> None:
+        results = self.results(*QUICK, "--maps", "btree_map", "--workloads", "updates", "--pin",
+                               "scatter", "--placements", "local,interleave", "--reclaimers",
+                               "debra,debra_plus")
+        self.assertEqual([(r["map"], r["placement"]) for r in results if not r["baseline"]],
+                         [(name, placement) for name in ("btree_map", "btree_map/debra_plus")
+                          for placement in ("local", "interleave")])
+
+    def test_shares_of_paths_and_aborts(self) -> None:
+        summary = self.results(*QUICK, "--adapter", ADAPTERS, "--maps", "transacts", "--workloads",
+                               "updates")[0]["summary"]
+        self.assertEqual([summary[f"{part}_percent"] for part in ("fast", "fallback", "abort")],
+                         [60, 20, 20])
+
+    def test_memory_is_the_maps_own(self) -> None:
+        result = self.results("memory", "--maps", "std-map-mutex", "--sizes", "100000")[0]
+        self.assertAlmostEqual(result["summary"]["bytes_per_entry"], 48, delta=6)  # its node
+
+    def test_progress_shows_on_a_terminal(self) -> None:
+        ours, theirs = pty.openpty()
+        subprocess.run([PROGRAM, *ONE_CELL], stdout=subprocess.DEVNULL, stderr=theirs, check=True)
+        os.close(theirs)
+        with open(ours, "rb", buffering=0) as terminal:
+            self.assertRegex(terminal.read(4096), rb"^\r.* 0%, about \d+ s left: speed/")
+
     def test_charts(self) -> None:
         report = str(self.folder / "report.json")
-        self.output(*QUICK, "--adapter", ADAPTERS, "--maps", f"btree_map,{SOUND}", "--workloads",
-                    "updates", "--threads", "1,2", "--out", report)
+        self.output(*QUICK, "--adapter", ADAPTERS, "--maps", f"btree_map,transacts,{SOUND}",
+                    "--workloads", "updates", "--threads", "1,2", "--show",
+                    "bytes_per_entry,growth_mb_q4", "--out", report)
         subprocess.run([sys.executable, CHARTS, report, self.folder, "--type", "svg"], check=True)
-        self.assertEqual({chart.stem.split("-")[-1] for chart in self.folder.glob("*.svg")},
-                         {"throughput", "threads", "paths", "aborts", "latency"})
+        self.assertEqual(
+            {chart.stem.split("-")[-1] for chart in self.folder.glob("*.svg")},
+            {"throughput", "threads", "paths", "aborts", "latency", "memory", "growth"})
 
     def test_a_key_file_sets_the_size(self) -> None:
         keys = self.folder / "keys.txt"
