@@ -41,8 +41,11 @@ class tree_handle {
     using std::swap;
     swap(settings_, other.settings_);
     swap(options_, other.options_);
-    tree_.store(other.tree_.exchange(tree_.load()));
+    swap_trees(other);
   }
+
+  // Both have settings that are as good as equal.
+  void swap_trees(tree_handle& other) noexcept { tree_.store(other.tree_.exchange(tree_.load())); }
 
   // Null if the map has never held anything.
   Tree* existing() const noexcept { return tree_.load(acquire); }  // partner: the CAS in `make`
@@ -52,6 +55,7 @@ class tree_handle {
     return tree != nullptr ? *tree : make();
   }
 
+  Settings& settings() noexcept { return settings_; }
   const Settings& settings() const noexcept { return settings_; }
   const std::optional<options>& chosen_options() const noexcept { return options_; }
 

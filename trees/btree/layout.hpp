@@ -10,6 +10,7 @@
 //                                     key, which outlives the entry
 //   destroy_entry(word), destroy_separator(word), entry_bytes, separator_bytes
 //   footprint(word)                   an entry's bytes, with an estimate of what it owns
+//   birth_of(word)                    only if an entry is not `stamped`
 #pragma once
 
 #include <trefoil/trees/btree/leaf.hpp>

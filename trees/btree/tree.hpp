@@ -142,6 +142,13 @@ class tree : public tree_base<tree<Entries, Traits, Balance>, typename Traits::r
     }
   }
 
+  word birth_of(word object) const noexcept {
+    if constexpr (requires { Entries::birth_of(object); }) {
+      if (kind_of(object) == garbage::entry) return Entries::birth_of(object);
+    }
+    return tree::tree_base::birth_of(object);
+  }
+
   void destroy_own(garbage kind, word address) noexcept {
     if (kind == garbage::leaf) {
       destroy(&layout::as_leaf(address));

@@ -13,7 +13,8 @@ struct decision {
   enum action { keep, put, remove };
 
   action what = keep;
-  item entry{};  // to put, in place of the match if there is one
+  item entry{};               // to put, in place of the match if there is one
+  bool retires_match = true;  // if not, the entry that leaves the tree is the caller's
 };
 
 template <class Tree>
@@ -70,8 +71,8 @@ class updater {
                                            : effect::inserts;
   }
 
-  unlinked displaced(const position& at) const noexcept {
-    return at.place.match != 0 ? op_.tree().entry_at(at.found) : unlinked{};
+  unlinked displaced(const position& at, const decision& chosen) const noexcept {
+    return at.place.match != 0 && chosen.retires_match ? op_.tree().entry_at(at.found) : unlinked{};
   }
 
   template <class Probe>
@@ -85,7 +86,7 @@ class updater {
     }
     leaf_edit<leaf> edit{*at.node,     op_.tree().time, at.state, puts ? rest.appended() : rest,
                          chosen.entry, at.place.rank};
-    return op_.edit(to_word(at.node), edit, effect_of(at, chosen), displaced(at));
+    return op_.edit(to_word(at.node), edit, effect_of(at, chosen), displaced(at, chosen));
   }
 
   template <class Probe>
@@ -118,7 +119,7 @@ class updater {
     const word old_leaf = layout::as_child(*at.node);
     if (!op_.read_field(change, *at.parent, *at.field, old_leaf)) return false;
     change.unlink({old_leaf, sizeof(leaf)});
-    change.unlink(displaced(at));
+    change.unlink(displaced(at, chosen));
     word top = 0;
     if (splits) {
       leaf_cursor<Tree, present_reader<Tree>> cursor({&op_.tree()});
@@ -160,7 +161,9 @@ class updater {
   static unsigned split_point(unsigned count, unsigned place, unsigned edges) noexcept {
     const unsigned near = count / 8;
     if ((edges & edge_bit(right)) != 0 && count - 1 - place <= near) return place;
-    if ((edges & edge_bit(left)) != 0 && place <= near) return place + 1;
+    if ((edges & edge_bit(left)) != 0 && place <= near) {
+      return place + (layout::underfull(edge_bit(left), place + 1) ? 2 : 1);
+    }
     return count / 2;
   }
 
