@@ -12,7 +12,7 @@ namespace trefoil::detail {
 
 inline constexpr std::size_t largest_block = 1024;
 
-// `bytes` is at most `largest_block`. A block is aligned to 16, and to any power of two up to a
+// `bytes` is at most `largest_block`. A block is aligned to 8, and to any power of two up to a
 // cache line that divides `bytes`. Throws std::bad_alloc.
 TREFOIL_API void* allocate_block(thread_record& thread, heap_id heap, std::size_t bytes);
 

@@ -8,15 +8,15 @@ namespace trefoil::detail {
 inline constexpr std::size_t slab_bytes = std::size_t{16} << 10;
 inline constexpr std::size_t chunk_bytes = std::size_t{2} << 20;
 
-// Sizes go in steps of 16 bytes up to 256, then in cache lines.
-inline constexpr unsigned size_classes = 28;
+// Sizes go in steps of 8 bytes up to 256, then in cache lines.
+inline constexpr unsigned size_classes = 44;
 
 constexpr unsigned size_class_of(std::size_t bytes) noexcept {
-  return static_cast<unsigned>(bytes <= 256 ? (bytes - 1) / 16 : (bytes - 1) / 64 + 12);
+  return static_cast<unsigned>(bytes <= 256 ? (bytes - 1) / 8 : (bytes - 1) / 64 + 28);
 }
 
 constexpr std::size_t block_bytes(std::size_t size_class) noexcept {
-  return size_class < 16 ? (size_class + 1) * 16 : (size_class - 11) * 64;
+  return size_class < 32 ? (size_class + 1) * 8 : (size_class - 27) * 64;
 }
 
 static_assert(block_bytes(size_classes - 1) == largest_block);
