@@ -9,6 +9,7 @@
 namespace trefoil::detail {
 
 struct block_cache;
+struct hazard_slot;
 
 // The announcements of one thread: one for each way of entering an epoch.
 enum announcement_kind : unsigned {
@@ -29,6 +30,7 @@ struct alignas(2 * cache_line) thread_record {
   unsigned failed_advances;          // in a row
   unsigned collections_under_way;    // a destructor that one runs may start another
   block_cache* caches;               // see pool.hpp
+  hazard_slot* next_hazard_slot;     // see hazard_slots.hpp
   word serials_issued;
   word scan_left_to_others[announcement_kinds];  // in which epoch; see epoch.hpp
 

@@ -1,0 +1,62 @@
+// A thread takes the free slots of its open block in turn. At the block's end it opens one with
+// room: the same, one of the next few in its ring, or a new one.
+#include <trefoil/reclaim/hazard_slots.hpp>
+#include <trefoil/reclaim/slab.hpp>
+
+#include <algorithm>
+
+namespace trefoil::detail {
+
+constinit std::atomic<hazard_block*> newest_hazard_block{nullptr};
+
+namespace {
+
+constexpr unsigned blocks_tried = 4;
+constexpr word state_flags = hazard_block::open | hazard_block::dormant;
+
+bool is_free(const hazard_slot& slot) { return slot.holders.load(relaxed) == 0; }
+
+bool has_room(const hazard_block& block) {
+  return std::ranges::count_if(block.slots, is_free) >= std::ssize(block.slots) / 4;
+}
+
+hazard_block* add_block_after(hazard_block* owned) {
+  auto* block = ::new (map_zeroed(sizeof(hazard_block))) hazard_block;
+  block->next_owned = owned != nullptr ? owned->next_owned : block;
+  block->older = newest_hazard_block.load();
+  while (!newest_hazard_block.compare_exchange_weak(block->older, block)) {
+  }
+  if (owned != nullptr) owned->next_owned = block;
+  return block;
+}
+
+hazard_block* block_with_room(hazard_block* block) {
+  for (unsigned tried = 1; block != nullptr; block = block->next_owned) {
+    if (has_room(*block)) return block;
+    if (tried++ == blocks_tried) break;
+  }
+  return add_block_after(block);
+}
+
+}  // namespace
+
+void find_free_hazard_slot(thread_record& thread) {
+  hazard_slot*& next = thread.next_hazard_slot;
+  auto* const current = to_pointer<hazard_block>(to_word(next) & ~(alignof(hazard_block) - 1));
+  if (current != nullptr) {
+    hazard_slot* const end = std::end(current->slots);
+    if (hazard_slot* found = std::find_if(next, end, is_free); found != end) {
+      next = found;
+      return;
+    }
+  }
+  hazard_block* const chosen = block_with_room(current);
+  if (chosen != current) {
+    chosen->state.store((chosen->state.load() | state_flags) + 1 + hazard_block::open);
+  }
+  next = std::ranges::find_if(chosen->slots, is_free);
+  // Last, as a forked child may inherit this record from any instruction.
+  if (current != nullptr && chosen != current) current->state.fetch_and(~hazard_block::open);
+}
+
+}  // namespace trefoil::detail

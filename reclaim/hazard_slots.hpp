@@ -1,0 +1,112 @@
+// Hazard slots, after "Hazard Pointers: Safe Memory Reclamation for Lock-Free Objects". A slot
+// keeps one object alive outside any epoch, for any length of time and on any thread.
+//
+// They work on top of epochs. An object enters a slot only while an epoch or a snapshot keeps it
+// alive, and the slots are read for it only after that. So no store to a slot needs a fence.
+//
+// A copy of a `hazard` shares the slot. With a slot of its own, the object could move from a slot
+// that a scan has yet to read to one that the scan has passed.
+//
+// Slots lie in blocks that belong to a thread record and last as long as the process. Only that
+// record's thread takes them; any thread, even one without a record, gives them back.
+#pragma once
+
+#include <trefoil/reclaim/thread_record.hpp>
+
+#include <utility>
+
+namespace trefoil::detail {
+
+// Every store is a release. Partners: the loads in `scan_hazards`, `take_slot` and `is_sole`.
+struct hazard_slot {
+  std::atomic<word> holders;
+  std::atomic<word> object;
+};
+
+struct alignas(4096) hazard_block {
+  // Flags of `state`. The rest counts the openings, so a late scan cannot set `dormant`.
+  static constexpr word open = 1;     // the owner may take slots here
+  static constexpr word dormant = 2;  // a scan found it empty, and it has not been open since
+
+  std::atomic<word> state;
+  hazard_block* older;       // in the list of all blocks
+  hazard_block* next_owned;  // in its owner's ring
+  alignas(cache_line) hazard_slot slots[252];
+};
+
+TREFOIL_API extern std::atomic<hazard_block*> newest_hazard_block;
+
+// Points `thread.next_hazard_slot` at a free slot. Throws std::bad_alloc.
+TREFOIL_API void find_free_hazard_slot(thread_record& thread);
+
+class hazard {
+ public:
+  hazard() = default;
+  hazard(const hazard& other) noexcept : slot_(other.slot_) {
+    if (slot_ != nullptr) slot_->holders.fetch_add(1, release);
+  }
+  hazard(hazard&& other) noexcept : slot_(std::exchange(other.slot_, nullptr)) {}
+  hazard& operator=(hazard other) noexcept {
+    std::swap(slot_, other.slot_);
+    return *this;
+  }
+  ~hazard() {
+    if (slot_ == nullptr) return;
+    is_sole() ? slot_->holders.store(0, release) : void(slot_->holders.fetch_sub(1));
+  }
+
+  // Lets go of the object before. `object` is alive for another reason until this returns. Throws
+  // std::bad_alloc, but only if this holds no slot or shares it.
+  void protect(const void* object) {
+    if (slot_ == nullptr) {
+      slot_ = take_slot();
+    } else if (!is_sole()) [[unlikely]] {
+      leave_shared_slot();
+    }
+    slot_->object.store(to_word(object), release);
+  }
+
+ private:
+  bool is_sole() const noexcept { return slot_->holders.load(acquire) == 1; }
+
+  static hazard_slot* take_slot() {
+    const current_thread thread;
+    hazard_slot*& next = thread->next_hazard_slot;
+    while (next == nullptr || next->holders.load(acquire) != 0) [[unlikely]] {
+      find_free_hazard_slot(*thread);
+    }
+    next->holders.store(1, release);
+    return next;
+  }
+
+  [[gnu::noinline]] void leave_shared_slot() {
+    hazard shared;
+    shared.slot_ = std::exchange(slot_, take_slot());
+  }
+
+  hazard_slot* slot_ = nullptr;
+};
+
+// Shows `note` the object of each slot in use. An object may be long gone. Returns the cost of the
+// scan, as a number of slots.
+template <class Note>
+std::size_t scan_hazards(Note note) noexcept {
+  constexpr std::size_t cost_of_reaching_a_block = 8;
+  std::size_t cost = 0;
+  for (hazard_block* block = newest_hazard_block.load(); block != nullptr; block = block->older) {
+    cost += cost_of_reaching_a_block;
+    const word state = block->state.load();
+    if ((state & hazard_block::dormant) != 0) continue;
+    cost += std::size(block->slots);
+    bool idle = (state & hazard_block::open) == 0;
+    for (const hazard_slot& slot : block->slots) {
+      if (slot.holders.load(acquire) == 0) continue;
+      idle = false;
+      note(slot.object.load(acquire));
+    }
+    if (idle) compare_and_set(block->state, state, state | hazard_block::dormant);
+  }
+  return cost;
+}
+
+}  // namespace trefoil::detail

@@ -1,0 +1,211 @@
+// What every iterator is: an element kept alive by a hazard slot, or the end; and the lookups that
+// lead to one.
+//
+// A step searches for the element's place, which works whether or not the element is still there.
+// The search also notes the next few slots of the leaf. Later steps use them for as long as the
+// leaf's state is unchanged, and the epoch too, which shows that the leaf has not been freed.
+#pragma once
+
+#include <trefoil/trees/containers/tree.hpp>
+
+namespace trefoil::detail::containers {
+
+using btree::detail_level;
+using btree::item;
+using btree::left;
+using btree::right;
+using btree::side;
+
+template <class Kind>
+class cursor {
+  using Key = typename Kind::key_type;
+  using element = typename Kind::element_type;
+  using tree_type = element_tree<Kind>;
+  using entries = element_entries<Kind>;
+  using reclaimer = typename Kind::traits::reclaimer;
+  using leaf = btree::leaf_node<Kind::traits::leaf_capacity>;
+
+ public:
+  using handle = element_tree_handle<Kind>;
+
+  cursor() = default;
+
+  // The end. It lies between the last element and the first. One made from the handle stays valid
+  // when the container gets another tree.
+  explicit cursor(const handle& owner) noexcept : home_(to_word(&owner) | names_handle) {}
+  explicit cursor(tree_type& tree) noexcept : home_(to_word(&tree)) {}
+
+  element* get() const noexcept { return element_; }
+
+  tree_type* tree() const noexcept {
+    return (home_ & names_handle) != 0 ? to_pointer<const handle>(home_)->existing()
+                                       : to_pointer<tree_type>(home_);
+  }
+
+  decltype(auto) place() const noexcept { return entries::place(element_->key(), sequence_); }
+
+  // Both are at elements.
+  bool precedes(const cursor& other) const { return tree()->entries.less(place(), other.place()); }
+
+  // This is not before `key`.
+  template <class K>
+  bool is_equivalent_to(const K& key) const {
+    return element_ != nullptr && !tree()->entries.less(key, element_->key());
+  }
+
+  // `target` is in the tree as an epoch or snapshot sees it, or is not linked yet.
+  void hold(element& target) {
+    slot_.protect(&target);
+    element_ = &target;
+    if constexpr (Kind::multi) sequence_ = target.number();
+  }
+
+  // Lookups. Each is linearized where the tree's own is.
+
+  // Whether one leaf holds all keys equivalent to a `K`, and there is at most one.
+  template <class K>
+  static constexpr bool finds_by_match =
+      !Kind::multi && (std::is_same_v<K, Key> || entries::coding::template encodes<K>);
+
+  // The first element equivalent to `key`, or the end.
+  template <class K>
+  static cursor find(tree_type& tree, const K& key) {
+    cursor found(tree);
+    if constexpr (finds_by_match<K>) {
+      read_in_epoch<reclaimer>([&] {
+        const auto seen = tree.look_up(tree.probe(key));
+        if (seen.found != 0) found.hold(*to_pointer<element>(seen.payload));
+        return true;
+      });
+    } else if (cursor first = nearest(tree, key, left, right); first.is_equivalent_to(key)) {
+      found = std::move(first);
+    }
+    return found;
+  }
+
+  // The first element towards `way` from one side of `key`, or the end.
+  template <class K>
+  static cursor nearest(tree_type& tree, const K& key, side of_key, side way) {
+    return btree::with_probe<typename tree_type::layout>(
+        tree.entries, key, of_key, [&](const auto& probe) { return first_from(tree, probe, way); });
+  }
+
+  static cursor outermost(tree_type& tree, side edge) {
+    return first_from(tree, btree::edge_probe<typename tree_type::layout>{edge}, opposite(edge));
+  }
+
+  // Moves to the neighbour towards `way`. If that throws, it stays.
+  void step(side way) {
+    if (upcoming_ == 0 || heading_ != heading_to(way) || !step_within_leaf()) search_next(way);
+  }
+
+  // Makes this the end of a loop, on whichever side of a comparison it stands.
+  void make_boundary() noexcept {
+    heading_ = heading::boundary;
+    upcoming_ = 0;
+  }
+
+  // A loop `it != last` must end though the element at `last` has been erased. So `it` also equals
+  // an erased `last` that it has stepped past, and two elements in one place are the same.
+  friend bool operator==(const cursor& it, const cursor& last) {
+    if (it.element_ == last.element_) return true;
+    if (last.element_ == nullptr && it.heading_ != heading::boundary) return false;
+    return (it.is_erased() || last.is_erased()) && it.meets(last);
+  }
+
+ private:
+  // The way of the last step.
+  enum class heading : unsigned char { leftwards, rightwards, none, boundary };
+
+  static constexpr word names_handle = 1;
+  static constexpr unsigned slot_bits = 6;  // in `upcoming_`: a slot's number, and a set bit above
+  static constexpr unsigned most_upcoming = 64 / slot_bits;
+
+  static heading heading_to(side way) noexcept { return static_cast<heading>(way); }
+
+  bool is_erased() const noexcept { return element_ != nullptr && element_->erased(); }
+
+  [[gnu::noinline]] bool meets(const cursor& last) const {
+    if (tree() != last.tree()) return false;
+    const bool reversed = heading_ == heading::boundary;
+    if (reversed ? last.has_passed(*this) : has_passed(last)) return true;
+    return element_ != nullptr && last.element_ != nullptr && !precedes(last) &&
+           !last.precedes(*this);
+  }
+
+  bool has_passed(const cursor& limit) const {
+    if (heading_ >= heading::none || !limit.is_erased()) return false;
+    if (element_ == nullptr) return true;
+    return heading_ == heading::rightwards ? limit.precedes(*this) : precedes(limit);
+  }
+
+  // Linearization point: the load of the leaf's state.
+  bool step_within_leaf() {
+    const current_thread thread;
+    const typename reclaimer::hold held(*thread);
+    if (reclaimer::epoch() != epoch_ || leaf_->state.load() != leaf_state_) return false;
+    take_upcoming();
+    return true;
+  }
+
+  void take_upcoming() {
+    hold(entries::element_of(leaf_->at(upcoming_ % most_slots)));
+    upcoming_ >>= slot_bits;
+  }
+
+  // The probe refers to this element's key, so the element is let go only after the search.
+  [[gnu::noinline]] void search_next(side way) {
+    if (tree_type* own = tree()) {
+      *this =
+          element_ == nullptr ? outermost(*own, opposite(way)) : nearest(*own, place(), way, way);
+    }
+    heading_ = heading_to(way);
+  }
+
+  template <class Probe>
+  static cursor first_from(tree_type& tree, const Probe& probe, side way) {
+    cursor found(tree);
+    read_in_epoch<reclaimer>([&] {
+      found.epoch_ = reclaimer::epoch();
+      const auto at = tree.template seek<detail_level::order>(probe);
+      found.enter_leaf(*at.node, at.state,
+                       way == left ? at.place.before : at.state.live() & ~at.place.before, way);
+      return true;
+    });
+    if (found.element_ != nullptr) return found;
+    btree::nearest(tree, probe, way, [&](const item* first) {
+      if (first != nullptr) found.hold(entries::element_of(*first));
+    });
+    return found;
+  }
+
+  // Holds the first of the `chosen` slots towards `way`, if there is one.
+  void enter_leaf(leaf& node, btree::leaf_state state, slot_mask chosen, side way) {
+    if (chosen == 0) return;
+    slot_table order;
+    const unsigned count = node.sort_slots(state, chosen, order);
+    for (unsigned i = std::min(count, most_upcoming); i-- > 0;) {
+      const unsigned slot = order.at[way == right ? i : count - 1 - i];
+      __builtin_prefetch(&entries::element_of(node.at(slot)).value);
+      upcoming_ = upcoming_ << slot_bits | most_slots | slot;
+    }
+    leaf_ = &node;
+    leaf_state_ = state.bits;
+    take_upcoming();
+    // A sealed leaf keeps its state when it is replaced.
+    if (state.has(btree::leaf_state::sealed)) upcoming_ = 0;
+  }
+
+  element* element_ = nullptr;
+  hazard slot_;
+  word home_ = 0;           // the tree, or its handle
+  word sequence_ : 62 = 0;  // a copy: the graveyard overwrites the element's
+  heading heading_ : 2 = heading::none;
+
+  word upcoming_ = 0;  // slots of `leaf_` towards `heading_`, the next one lowest
+  leaf* leaf_ = nullptr;
+  word leaf_state_ = 0;
+  word epoch_ = 0;
+};
+
+}  // namespace trefoil::detail::containers
