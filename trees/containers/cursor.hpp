@@ -105,12 +105,13 @@ class cursor {
     upcoming_ = 0;
   }
 
-  // A loop `it != last` must end though the element at `last` has been erased. So `it` also equals
-  // an erased `last` that it has stepped past, and two elements in one place are the same.
-  friend bool operator==(const cursor& it, const cursor& last) {
-    if (it.element_ == last.element_) return true;
-    if (last.element_ == nullptr && it.heading_ != heading::boundary) return false;
-    return (it.is_erased() || last.is_erased()) && it.meets(last);
+  // Equality, for a loop `it != last` that goes towards `way`. It must end though the element at
+  // `last` has been erased. So `it` also equals an erased `last` that it has stepped past, and two
+  // elements in one place are the same.
+  bool reaches(const cursor& last, side way) const {
+    if (element_ == last.element_) return true;
+    if (last.element_ == nullptr && heading_ != heading::boundary) return false;
+    return (is_erased() || last.is_erased()) && reaches_by_key(last, way);
   }
 
  private:
@@ -125,18 +126,19 @@ class cursor {
 
   bool is_erased() const noexcept { return element_ != nullptr && element_->erased(); }
 
-  [[gnu::noinline]] bool meets(const cursor& last) const {
+  [[gnu::noinline]] bool reaches_by_key(const cursor& last, side way) const {
     if (tree() != last.tree()) return false;
-    const bool reversed = heading_ == heading::boundary;
-    if (reversed ? last.has_passed(*this) : has_passed(last)) return true;
+    if (heading_ == heading::boundary ? last.has_passed(*this, way) : has_passed(last, way)) {
+      return true;
+    }
     return element_ != nullptr && last.element_ != nullptr && !precedes(last) &&
            !last.precedes(*this);
   }
 
-  bool has_passed(const cursor& limit) const {
-    if (heading_ >= heading::none || !limit.is_erased()) return false;
+  bool has_passed(const cursor& limit, side way) const {
+    if (heading_ != heading_to(way) || !limit.is_erased()) return false;
     if (element_ == nullptr) return true;
-    return heading_ == heading::rightwards ? limit.precedes(*this) : precedes(limit);
+    return way == right ? limit.precedes(*this) : precedes(limit);
   }
 
   // Linearization point: the load of the leaf's state.

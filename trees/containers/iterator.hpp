@@ -68,7 +68,7 @@ class basic_iterator {
 
   template <bool OtherConst>
   bool operator==(const basic_iterator<Kind, OtherConst, Way>& last) const {
-    return at_ == last.at_;
+    return at_.reaches(last.at_, Way);
   }
 
   friend const cursor<Kind>& cursor_of(const basic_iterator& it) noexcept { return it.at_; }

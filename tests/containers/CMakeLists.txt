@@ -1,0 +1,15 @@
+trefoil_test(containers_test
+  SOURCES interface_test.cpp iterators_test.cpp failures_test.cpp
+  LIBRARIES trefoil LABELS quick containers)
+target_compile_options(containers_test PRIVATE -O0)  # quick to compile
+
+# ThreadSanitizer cannot see how the installed oneTBB and OpenMP runtimes synchronize.
+if(CMAKE_CROSSCOMPILING OR TREFOIL_SANITIZER MATCHES "thread")
+  return()
+endif()
+
+find_package(TBB REQUIRED)
+find_package(OpenMP REQUIRED COMPONENTS CXX)
+trefoil_test(drop_in_test SOURCES programs_test.cpp workers_test.cpp
+  LIBRARIES trefoil TBB::tbb OpenMP::OpenMP_CXX LABELS containers)
+target_compile_options(drop_in_test PRIVATE -O0)
