@@ -88,7 +88,7 @@ class adapted final : public subject {
     value stray_bits = 0;
     for (std::size_t i = 0; i < operations.size; ++i) {
       const action what = operations.actions[i];
-      const auto& key = key_in(operations.keys[i]);
+      const auto& key = key_in(operations.keys + i);
       const value stored = value_in(operations.keys[i]);
       if (what <= action::find_then_assign) {
         stray_bits |= map_.find(key) & ~stored;
@@ -99,7 +99,7 @@ class adapted final : public subject {
       } else if (what == action::erase) {
         if constexpr (has(can_erase)) removed(map_.erase(key), stored);
       } else if (what == action::scan) {
-        if constexpr (has(can_scan)) seen += scan(key, key_in(operations.limits[i]));
+        if constexpr (has(can_scan)) seen += scan(key, key_in(operations.limits + i));
       } else if (what == action::pop_first) {
         if constexpr (has(can_pop)) {
           const value popped = map_.pop_first();
@@ -171,11 +171,11 @@ class adapted final : public subject {
     }
   }
 
-  static const Key& key_in(const std::uint64_t& word) {
+  static const Key& key_in(const std::uint64_t* word) {
     if constexpr (textual) {
-      return reinterpret_cast<const text_key*>(word)->text;
+      return reinterpret_cast<const text_key*>(*word)->text;
     } else {
-      return word;
+      return *word;
     }
   }
 
