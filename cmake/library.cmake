@@ -35,7 +35,8 @@ target_include_directories(trefoil PUBLIC
   $<BUILD_INTERFACE:${TREFOIL_INCLUDE_DIR}>
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(trefoil PUBLIC Threads::Threads)
-target_link_options(trefoil PRIVATE LINKER:-z,now LINKER:-z,nodelete)
+target_link_options(trefoil PRIVATE LINKER:-z,now LINKER:-z,nodelete
+  LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map)
 
 if(TREFOIL_USE_LIBNUMA)
   find_path(TREFOIL_NUMA_INCLUDE_DIR numaif.h)
