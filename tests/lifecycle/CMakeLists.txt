@@ -3,14 +3,24 @@ trefoil_compile_settings(trefoil_failures)
 target_link_libraries(trefoil_failures PUBLIC trefoil trefoil_history)
 target_link_options(trefoil_failures INTERFACE LINKER:--wrap=_Znwm,--wrap=_ZnwmSt11align_val_t)
 
+# These run under ThreadSanitizer, but not under qemu-user, where a program cannot start itself.
+set(labels lifecycle)
+if(TREFOIL_SANITIZER)
+  list(APPEND labels quick)
+endif()
+
 trefoil_test(lifecycle_test
   SOURCES maps.cpp fork_test.cpp memory_test.cpp threads_test.cpp user_code_test.cpp
-  LIBRARIES trefoil_failures LABELS lifecycle)
+  LIBRARIES trefoil_failures LABELS ${labels})
 if(TREFOIL_SANITIZER)
   target_compile_definitions(lifecycle_test PRIVATE TREFOIL_SANITIZED)
 endif()
+if(TREFOIL_SANITIZER STREQUAL "thread") # user code is tested on one thread
+  set_tests_properties(lifecycle_test PROPERTIES
+    ENVIRONMENT GTEST_FILTER=-maps/user_code.*:leaves_with_entries.*)
+endif()
 
-trefoil_test(libraries_test SOURCES libraries_test.cpp LIBRARIES ${CMAKE_DL_LIBS} LABELS lifecycle)
+trefoil_test(libraries_test SOURCES libraries_test.cpp LIBRARIES ${CMAKE_DL_LIBS} LABELS ${labels})
 foreach(plugin IN ITEMS first_plugin second_plugin)
   add_library(${plugin} MODULE plugin.cpp)
   trefoil_compile_settings(${plugin})

@@ -83,7 +83,7 @@ TEST_P(forked, while_other_threads_update_and_scan) {
     const std::jthread first(work);
     const std::jthread second(work);
     started.wait();
-    for (int round = 0; round < 8; ++round) ASSERT_TRUE(child_can_use(map));
+    for (int round = 0; round < rounds(8); ++round) ASSERT_TRUE(child_can_use(map));
   }
 }
 

@@ -10,6 +10,15 @@
 
 namespace trefoil::test {
 
+// Sanitizers make each fork and each new thread far slower.
+constexpr int rounds(int plain) {
+#ifdef TREFOIL_SANITIZED
+  return plain / 4;
+#else
+  return plain;
+#endif
+}
+
 struct map_kind {
   const char* name;
   map_maker make;

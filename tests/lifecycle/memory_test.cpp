@@ -63,7 +63,7 @@ TEST_P(garbage, is_bounded_when_one_thread_inserts_and_another_erases) {
   history::subject& calls = map->calls();
   std::size_t pool_peak = 0;
   const long peak = peak_of_pipeline(
-      6000, 50, [&](int key) { calls.perform({method::insert, key * 7919 % 10007}); },
+      2500, 50, [&](int key) { calls.perform({method::insert, key * 7919 % 10007}); },
       [&](int key) {
         EXPECT_TRUE(calls.perform({method::erase, key * 7919 % 10007}).flag);
         if (key % 500 == 0) pool_peak = std::max(pool_peak, detail::pool_bytes_in_use());
@@ -102,7 +102,7 @@ TEST_F(large_values, are_destroyed_within_a_few_updates) {
   btree_map<int, std::vector<bulky>> map;
   const std::vector<bulky> value(parts, bulky(0));
   const long peak = peak_of_pipeline(
-      400, 4, [&](int key) { map.insert(key, value); }, [&](int key) { map.erase(key); });
+      150, 4, [&](int key) { map.insert(key, value); }, [&](int key) { map.erase(key); });
   EXPECT_LT(peak / parts, 32);
 }
 

@@ -93,9 +93,9 @@ TEST_F(threads, may_use_a_map_while_they_exit) {
   struct local_user {
     ~local_user() { use(); }
   };
-  const auto on_exit = [](void* rounds) {
+  const auto on_exit = [](void* left) {
     use();
-    pthread_setspecific(key, reinterpret_cast<void*>(reinterpret_cast<std::uintptr_t>(rounds) - 1));
+    pthread_setspecific(key, reinterpret_cast<void*>(reinterpret_cast<std::uintptr_t>(left) - 1));
   };
   plain_map own;
   map = &own;
@@ -122,7 +122,7 @@ TEST_F(threads, that_come_and_go_leave_nothing_behind) {
   constexpr unsigned at_once = 4;
   const std::size_t records = detail::thread_records().size();
   plain_map map;
-  for (int round = 0; round < 100; ++round) {
+  for (int round = 0; round < rounds(100); ++round) {
     on_threads(at_once, [&](unsigned index) {
       const int first = 1000 * static_cast<int>(index);
       EXPECT_TRUE(exercise(map, first) && map.erase(first));

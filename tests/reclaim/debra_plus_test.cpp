@@ -1,4 +1,6 @@
 #include <gtest/gtest.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
 #include <cfenv>
 #include <csignal>
@@ -89,6 +91,31 @@ TEST(DebraPlus, CutsAStalledAttemptShortEvenIfItsThreadBlockedAllSignals) {
   });
   while (!inside) std::this_thread::yield();
   advance_impatiently(3);
+}
+
+// The child's thread keeps its record, but has a new id in the kernel.
+TEST(DebraPlus, CutsAnAttemptShortInTheChildOfAFork) {
+  debra_plus::prepare();
+  const current_thread thread;
+  EXPECT_TRUE(debra_plus::attempt(*thread, [] { return true; }));
+  const pid_t child = fork();
+  if (child == 0) {
+    alarm(120);
+    std::atomic<bool> inside{false};
+    std::thread impatient([&] {
+      while (!inside) std::this_thread::yield();
+      advance_impatiently(3);
+    });
+    const bool finished = debra_plus::attempt(*thread, [&] {
+      for (;;) inside.store(true);
+      return true;
+    });
+    impatient.join();
+    _exit(finished ? 1 : 0);
+  }
+  int status = -1;
+  ASSERT_EQ(waitpid(child, &status, 0), child);
+  EXPECT_EQ(status, 0);
 }
 
 TEST(DebraPlus, LetsAShieldedSectionFinishAndKeepsItsHazards) {
