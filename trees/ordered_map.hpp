@@ -7,6 +7,8 @@
 #include <concepts>
 #include <cstddef>
 #include <optional>
+#include <stdexcept>
+#include <string>
 
 namespace trefoil {
 
@@ -25,6 +27,11 @@ struct map_traits {
   // A B-slack tree leaves a free slot in each node that it rebuilds, and so rebalances less often.
   static constexpr bool amortized_rebalancing = AmortizedRebalancing;
 };
+
+// The default traits, with violations allowed.
+template <unsigned AllowedViolations, class Reclaimer = debra>
+using relaxed_traits = map_traits<Reclaimer, map_traits<>::leaf_capacity, map_traits<>::node_degree,
+                                  AllowedViolations>;
 
 struct tree_shape {
   std::size_t height = 0;  // edges from the root to the deepest leaf
@@ -70,6 +77,10 @@ concept transparent = requires { typename Compare::is_transparent; };
 template <class K, class Key, class Compare>
 concept other_key = transparent<Compare> && !std::same_as<K, Key> &&
                     std::predicate<const Compare&, const K&, const Key&>;
+
+inline void require_invariant(bool holds, const char* invariant) {
+  if (!holds) throw std::logic_error(std::string("trefoil: broken invariant: ") + invariant);
+}
 
 // Calls a scan's callback, and returns whether the scan goes on.
 template <class F, class... Args>

@@ -15,6 +15,8 @@
 // neutralizes may jump out of it; and it stores its results before it commits.
 #pragma once
 
+#include <cxxabi.h>
+
 #include <trefoil/htm/scx_step.hpp>
 #include <trefoil/trees/tree_base.hpp>
 
@@ -161,6 +163,29 @@ class operation {
         });
   }
 
+  bool may_store_on_fast_path() const noexcept {
+    return tree_.paths.has_fast_path() && tree_.time.open_snapshots() == 0;
+  }
+
+  // Commits `change` by storing `value`, which need not be new, in any field that it has read. That
+  // keeps no old version, so it fails if a snapshot is open. See `paths::try_fast`.
+  template <class Change>
+  [[gnu::noinline]] path store_on_fast_path(Change& change, atomic<word>& field, word value,
+                                            effect what) {
+    change.step.write(field, 0, value);
+    const auto list = [&](auto protect) { change.step.request().list_objects(protect); };
+    return reclaimer::shielded(*thread_, list, [&] {
+      reserve(change.unlinked_count);
+      const path taken = tree_.paths.try_fast(shard_.counters, [&] {
+        return tree_.time.open_snapshots() == 0 ? change.step.fast() : stale;
+      });
+      if (taken != path::fast) return taken;
+      conclude(taken, what);
+      for (unsigned i = 0; i < change.unlinked_count; ++i) retire(change.unlinked_objects[i]);
+      return taken;
+    });
+  }
+
   // Marks a node of a detached subtree, so that no update commits below it. Called in a hold.
   void finalize(parent_node& node) noexcept {
     while (!node.marked.load()) {
@@ -277,6 +302,21 @@ class operation {
   unsigned fresh_count_ = 0;
   word fresh_[Tree::most_fresh_objects];
 };
+
+// The commit stands whatever happens in `repair`, and a later update may finish the job.
+template <class Tree, class Repair>
+void repair_after_commit(Tree& tree, Repair repair) {
+  try {
+    repair();
+#ifdef __GLIBCXX__
+  } catch (const abi::__forced_unwind&) {  // the thread is being cancelled
+    tree.repair_abandoned.store(true);
+    throw;
+#endif
+  } catch (...) {
+    tree.repair_abandoned.store(true);
+  }
+}
 
 // Runs `body`, which changes nothing, in an epoch until it returns true.
 template <reclaimer Reclaimer, class Body>

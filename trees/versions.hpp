@@ -43,6 +43,7 @@ inline void destroy_history(old_child* rest) noexcept {
 }
 
 struct parent_node : node, record {
+  std::uint32_t spare;                  // the tree's own; it would otherwise be padding
   atomic<old_child*> history{nullptr};  // an immutable list
 
   parent_node() = default;

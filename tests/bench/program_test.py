@@ -64,6 +64,12 @@ class ProgramTest(unittest.TestCase):
         self.assertTrue(6 < degree["(6,16)-tree"] < 13 < degree["amortized, b = 16"]
                         < degree["strict, b = 16"] < 16)
 
+    def test_balanced_binary_trees_stay_shallow_on_sorted_input(self) -> None:
+        report = self.output("binary-shape", "--sorted", "1024", "--ranges", "100",
+                             "--format", "json")
+        depth = {row[0]: row[2] for row in json.loads(report)["sheets"][0]["rows"]}
+        self.assertTrue(10 == depth["avl_map"] < depth["chromatic_map"] <= 20)
+
     def test_a_map_sits_out_what_it_cannot_do_safely(self) -> None:
         ran = [r["workload"] for r in self.results(*QUICK, "--maps", "tbb") if r["map"] == "tbb"]
         self.assertEqual(ran, ["lookups"])

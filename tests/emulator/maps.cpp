@@ -1,8 +1,11 @@
 #include "maps.hpp"
 
 #include <trefoil/reclaim/debra_plus.hpp>
+#include <trefoil/trees/avl_map.hpp>
 #include <trefoil/trees/bslack_map.hpp>
+#include <trefoil/trees/bst_map.hpp>
 #include <trefoil/trees/btree_map.hpp>
+#include <trefoil/trees/chromatic_map.hpp>
 
 #include <array>
 #include <cstdint>
@@ -52,7 +55,12 @@ constexpr std::array kinds{
                                                       {.edits_in_place = true}),
     join<tiny<btree_map, std::string>>("btree_string_tiny"),
     join<tiny<btree_map, opaque_key, int>>("btree_opaque_tiny"),
-    join<tiny<bslack_map, number>>("bslack", {.edits_in_place = true}),
+    join<tiny<bslack_map, number, number, debra_plus>>("bslack_debra_plus",
+                                                       {.edits_in_place = true}),
+    join<tiny<bst_map, number, number, debra_plus>>("bst_debra_plus",
+                                                    {.keys = 32, .rebalances = false}),
+    join<chromatic_map<number, number>>("chromatic", {.keys = 32}),
+    join<avl_map<number, number>>("avl", {.keys = 32}),
 };
 
 }  // namespace

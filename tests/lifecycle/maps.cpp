@@ -1,7 +1,10 @@
 #include "maps.hpp"
 
+#include <trefoil/trees/avl_map.hpp>
 #include <trefoil/trees/bslack_map.hpp>
+#include <trefoil/trees/bst_map.hpp>
 #include <trefoil/trees/btree_map.hpp>
+#include <trefoil/trees/chromatic_map.hpp>
 
 namespace trefoil::test {
 namespace {
@@ -13,8 +16,8 @@ constexpr map_kind join(const char* name) {
 
 // One line for each map.
 constexpr map_kind kinds[] = {
-    join<btree_map>("btree"),
-    join<bslack_map>("bslack"),
+    join<btree_map>("btree"),         join<bslack_map>("bslack"), join<bst_map>("bst"),
+    join<chromatic_map>("chromatic"), join<avl_map>("avl"),
 };
 
 }  // namespace

@@ -2,8 +2,6 @@
 // those at the root.
 #pragma once
 
-#include <cxxabi.h>
-
 #include <trefoil/trees/btree/builder.hpp>
 
 namespace trefoil::detail::btree {
@@ -96,19 +94,10 @@ class tag_steps {
   nodes build_;
 };
 
-// After a commit: the change stands whatever happens here, and a later update may finish the job.
 template <class Tree, class Probe>
 void repair_if_possible(operation<Tree>& op, const Probe& probe) {
-  try {
-    typename Tree::layout::template repairer<Tree>(op).repair(probe);
-#ifdef __GLIBCXX__
-  } catch (const abi::__forced_unwind&) {  // the thread is being cancelled
-    op.tree().repair_abandoned.store(true);
-    throw;
-#endif
-  } catch (...) {
-    op.tree().repair_abandoned.store(true);
-  }
+  repair_after_commit(op.tree(),
+                      [&] { typename Tree::layout::template repairer<Tree>(op).repair(probe); });
 }
 
 }  // namespace trefoil::detail::btree

@@ -1,0 +1,42 @@
+// The binary trees beside Bronson's, and with violations allowed. commands/binary.cpp measures
+// their shape.
+#include <trefoil/bench/suite.hpp>
+
+namespace trefoil::bench {
+namespace {
+
+experiments binary() {
+  const auto uniform = [](unsigned updates) { return custom_mix(updates, 0, 100, "uniform"); };
+  const std::vector<workload> mixes{uniform(0), uniform(10), uniform(100)};
+  mark target{"chromatic_map's mark", 1'000'000, {}};
+  for (const workload& mix : mixes) target.by_workload[mix.name] = 1.3;
+  return {{.name = "binary",
+           .run = {.workloads = mixes,
+                   .maps = {"chromatic_map", "avl_map", "bst_map"},
+                   .seconds = 0.2,
+                   .rounds = 3},
+           .baseline = "cds-bronson-avl",
+           .marks = {target},
+           .note = "Brown's thesis, in Java on 128 threads: 1.63 to 3.24 times Bronson's tree."}};
+}
+
+experiments violations() {
+  const auto uniform = [](unsigned updates) { return custom_mix(updates, 0, 100, "uniform"); };
+  return {
+      {.name = "violations",
+       .run = {.workloads = {uniform(0), uniform(30), uniform(100)},
+               .maps = {"chromatic_map/6", "avl_map", "avl_map/6"},
+               .sizes = {50, 5'000, 500'000},
+               .seconds = 0.1,
+               .rounds = 3},
+       .baseline = "chromatic_map",
+       .note = "Brown's thesis: Chromatic6 is faster than Chromatic, except with only lookups."}};
+}
+
+const suite_registration beside_bronson{"binary", "The binary trees beside Bronson's AVL tree",
+                                        binary, "papers"};
+const suite_registration relaxed{"violations", "Chromatic and AVL trees, with violations allowed",
+                                 violations, "papers"};
+
+}  // namespace
+}  // namespace trefoil::bench

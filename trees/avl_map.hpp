@@ -1,0 +1,23 @@
+// trefoil::avl_map: a lock-free ordered map on a relaxed AVL tree.
+//
+// It has the members of every value map, with scans, `lower` and `higher`; value_map.hpp describes
+// them. However writers interfere, a scan does not start over.
+//
+// When no update is running it is an AVL tree, of height at most 1.45 log2(n). Allowing violations
+// trades a slightly deeper tree for fewer rebalancing steps:
+//
+//   trefoil::avl_map<int, int, std::less<int>, trefoil::relaxed_traits<6>> map;
+#pragma once
+
+#include <trefoil/trees/binary/map_operations.hpp>
+#include <trefoil/trees/binary/relaxed_avl.hpp>
+
+namespace trefoil {
+
+template <class Key, class T, class Compare = std::less<Key>, class Traits = map_traits<>>
+class avl_map : public detail::binary::map<Key, T, Compare, Traits, detail::binary::relaxed_avl> {
+ public:
+  using avl_map::value_map::value_map;
+};
+
+}  // namespace trefoil

@@ -1,0 +1,22 @@
+// trefoil::bst_map: a lock-free ordered map on a binary search tree that is never rebalanced.
+//
+// It suits keys that arrive in random order. Keys inserted in sorted order make it a list: every
+// operation then takes linear time, though none needs more stack. A copy, or a map built from an
+// ascending range, starts out balanced.
+//
+// It has the members of every value map, with scans, `lower` and `higher`; value_map.hpp describes
+// them. However writers interfere, a scan does not start over.
+#pragma once
+
+#include <trefoil/trees/binary/map_operations.hpp>
+#include <trefoil/trees/binary/unbalanced.hpp>
+
+namespace trefoil {
+
+template <class Key, class T, class Compare = std::less<Key>, class Traits = map_traits<>>
+class bst_map : public detail::binary::map<Key, T, Compare, Traits, detail::binary::unbalanced> {
+ public:
+  using bst_map::value_map::value_map;
+};
+
+}  // namespace trefoil

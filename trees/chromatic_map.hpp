@@ -1,0 +1,24 @@
+// trefoil::chromatic_map: a lock-free ordered map on a chromatic tree, a relaxed red-black tree.
+//
+// It has the members of every value map, with scans, `lower` and `higher`; value_map.hpp describes
+// them. However writers interfere, a scan does not start over.
+//
+// When no update is running it is a red-black tree, of height at most 2 log2(n). Allowing
+// violations trades a slightly deeper tree for fewer rebalancing steps. This is "Chromatic6":
+//
+//   trefoil::chromatic_map<int, int, std::less<int>, trefoil::relaxed_traits<6>> map;
+#pragma once
+
+#include <trefoil/trees/binary/chromatic.hpp>
+#include <trefoil/trees/binary/map_operations.hpp>
+
+namespace trefoil {
+
+template <class Key, class T, class Compare = std::less<Key>, class Traits = map_traits<>>
+class chromatic_map
+    : public detail::binary::map<Key, T, Compare, Traits, detail::binary::chromatic> {
+ public:
+  using chromatic_map::value_map::value_map;
+};
+
+}  // namespace trefoil
