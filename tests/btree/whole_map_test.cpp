@@ -94,6 +94,15 @@ TEST(Shape, SortedInsertsFillTheLeaves) {
   }
 }
 
+TEST(Shape, InterleavedSortedRunsFillTheLeaves) {
+  for (const int step : {1, -1}) {
+    number_map map;
+    for (int i = 0; i < 20000; ++i) map.insert(i % 4 * 1000000 + i * step, 0);
+    const tree_shape shape = map.validate();
+    EXPECT_GE(100 * shape.entries, 85 * shape.leaves * map_traits<>::leaf_capacity);
+  }
+}
+
 TEST(Snapshots, SplitIntoSimilarPiecesForAParallelLoop) {
   number_map map(ascending(10000));
   const auto snapshot = map.snapshot();

@@ -24,6 +24,7 @@ struct balance {
   // Compress: b leaves, the separators between them, and their parent.
   static constexpr unsigned most_fresh_objects = 2 * Traits::node_degree;
 
+  static constexpr unsigned min_entries = 1;
   static constexpr unsigned min_degree = 2;
   static constexpr unsigned fullest_copy = Traits::leaf_capacity;
 

@@ -101,6 +101,13 @@ struct alignas(cache_line) leaf_node : node {
     return leaf_state{state.load(relaxed)}.version() == seen.version();
   }
 
+  // Whether the last two appends and one more, of `rank`, each lie next to the one before.
+  bool extends_run(leaf_state seen, unsigned rank, side way) const noexcept {
+    const unsigned used = seen.used();
+    return used >= seen.sorted() + 2 && ranks[used - 1].load() + way == rank &&
+           ranks[used - 2].load() + 2 * way == rank;
+  }
+
   // The used slots in the order of keys, and then the unused ones. Meaningless if the leaf was
   // rewritten, but still slot numbers.
   slot_table order(leaf_state seen) const noexcept {

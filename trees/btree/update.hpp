@@ -126,7 +126,7 @@ class updater {
       cursor.seek(probe);
       if (cursor.leaf() != at.node) return false;
       unbalanced_ = at.parent != &op_.tree().anchor;
-      const unsigned cut = split_point(contents.count, place, at.node->edges);
+      const unsigned cut = split_point(contents.count, place, at);
       top = build.make_parent(build.divide(contents, cut, cursor.range()), cursor.range(),
                               unbalanced_);
     } else {
@@ -156,13 +156,19 @@ class updater {
     return op_.edit_on_fast_path(to_word(at.node), body, what);
   }
 
-  // In halves, unless the entry at `place` extends the tree at an edge: then the leaf that gets no
-  // more entries keeps nearly all.
-  static unsigned split_point(unsigned count, unsigned place, unsigned edges) noexcept {
+  // In halves, unless the entry at `place` extends the tree at an edge, or a sorted run inside it:
+  // then the leaf that gets no more entries keeps nearly all.
+  static unsigned split_point(unsigned count, unsigned place, const position& at) noexcept {
+    const unsigned edges = at.node->edges;
     const unsigned near = count / 8;
     if ((edges & edge_bit(right)) != 0 && count - 1 - place <= near) return place;
     if ((edges & edge_bit(left)) != 0 && place <= near) {
       return place + (layout::underfull(edge_bit(left), place + 1) ? 2 : 1);
+    }
+    for (const side way : {left, right}) {
+      if (at.node->extends_run(at.state, at.place.rank, way)) {
+        return std::clamp(place + way, layout::min_entries, count - layout::min_entries);
+      }
     }
     return count / 2;
   }
