@@ -17,4 +17,4 @@ trefoil_compile_settings(trefoil_joined_maps)
 target_link_libraries(trefoil_joined_maps PUBLIC trefoil_history trefoil)
 set_property(GLOBAL PROPERTY TREFOIL_JOINED_MAPS ${CMAKE_CURRENT_SOURCE_DIR}/maps.cpp ${joined})
 
-trefoil_test(threads_test SOURCES threads_test.cpp LIBRARIES trefoil_joined_maps)
+trefoil_test(threads_test SOURCES threads_test.cpp LIBRARIES trefoil_joined_maps LABELS quick)

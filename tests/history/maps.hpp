@@ -16,6 +16,13 @@
 
 namespace trefoil::history {
 
+// Unoptimised code is many times slower, so there the quick runs treat no map as `thorough`.
+#ifdef __OPTIMIZE__
+inline constexpr bool is_optimised = true;
+#else
+inline constexpr bool is_optimised = false;
+#endif
+
 struct specimen {
   virtual ~specimen() = default;
   virtual subject& calls() = 0;

@@ -29,7 +29,7 @@ class real_threads : public testing::TestWithParam<std::tuple<map_kind, path_pol
 TEST_P(real_threads, leave_linearizable_histories) {
   // Threads that happen to run one after another show nothing, so go on until enough have met.
   constexpr std::size_t enough_overlaps = 200;
-  constexpr std::uint64_t least_rounds = 6;
+  constexpr std::uint64_t least_rounds = is_optimised ? 6 : 2;
   constexpr std::uint64_t most_rounds = 5000;
   const auto& [kind, policy] = GetParam();
   static std::uint64_t seed = 0;  // so --gtest_repeat tries new workloads
@@ -56,7 +56,13 @@ std::string name_of(const testing::TestParamInfo<real_threads::ParamType>& info)
 std::vector<real_threads::ParamType> all_cases() {
   std::vector<real_threads::ParamType> cases;
   for (const map_kind& kind : all_maps()) {
-    for (const path_policy policy : kind.policies()) cases.emplace_back(kind, policy);
+    for (const path_policy policy : kind.policies()) {
+      // Without RTM the other policies run the same code as fallback_only.
+      if (htm_status().usable || (kind.thorough && is_optimised) ||
+          policy == path_policy::fallback_only || policy == path_policy::lock_elision) {
+        cases.emplace_back(kind, policy);
+      }
+    }
   }
   return cases;
 }

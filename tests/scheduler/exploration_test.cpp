@@ -8,6 +8,7 @@
 #include <string>
 
 #include "tests/scheduler/campaign.hpp"
+#include "tests/scheduler/descriptor_races.hpp"
 #include "tests/scheduler/scenarios.hpp"
 
 namespace trefoil::scheduler {
@@ -15,13 +16,6 @@ namespace {
 
 using enum path_policy;
 using history::map_kind;
-
-// Unoptimised code is many times slower, so there no map is thorough.
-#ifdef __OPTIMIZE__
-constexpr bool is_optimised = true;
-#else
-constexpr bool is_optimised = false;
-#endif
 
 // The explorations of one map under one policy.
 class planner {
@@ -33,8 +27,8 @@ class planner {
       const scenario body = staged(kind_, policy_, plan);
       if (policy_ == lock_elision) {
         if (plan.name == "split") add_blocking(body);
-      } else if (gets_everything() || policy_ == fallback_only ||
-                 (kind_.neutralizes && plan.name == "split")) {
+      } else if (is_long_run() || policy_ == fallback_only || (is_thorough() && is_central()) ||
+                 ((is_thorough() || kind_.neutralizes) && plan.name == "split")) {
         add("halting", plan.name, 1, on_each_path(body));
       }
     }
@@ -89,8 +83,7 @@ class planner {
  private:
   using search = std::function<outcome(deadline)>;
 
-  bool is_thorough() const { return kind_.thorough && is_optimised; }
-  bool gets_everything() const { return is_long_run() || is_thorough(); }
+  bool is_thorough() const { return kind_.thorough && history::is_optimised; }
   bool is_central() const { return policy_ == fallback_only || policy_ == three_path; }
 
   void add(const std::string& kind, const std::string& race, int shares, const search& run) const {
@@ -163,6 +156,7 @@ class planner {
 
 // The seeded tests come last, and get the time that the others leave.
 void add_tests() {
+  add_descriptor_races();
   for (const auto add : {&planner::add_path_check, &planner::add_halting, &planner::add_forking,
                          &planner::add_one_preemption, &planner::add_two_preemptions,
                          &planner::add_descriptor_reuse, &planner::add_random_races}) {

@@ -1,6 +1,5 @@
 #include "tests/scheduler/scenarios.hpp"
 
-#include <trefoil/fallback/llx_scx.hpp>
 #include <trefoil/reclaim/debra.hpp>
 #include <trefoil/reclaim/debra_plus.hpp>
 #include <trefoil/reclaim/pool.hpp>
@@ -8,26 +7,13 @@
 #include <algorithm>
 #include <utility>
 
+#include "tests/scheduler/thread_records.hpp"
+
 namespace trefoil::scheduler {
 namespace {
 
 using history::call;
 using history::script;
-
-void* exchange_record(void* next) {
-  return std::exchange(detail::this_thread, static_cast<detail::thread_record*>(next));
-}
-
-// Thread records outlive an execution, and this count in them decides when a thread yields.
-void reset_thread_records(std::size_t count) {
-  std::vector<detail::thread_record*> records;
-  while (records.size() < count) records.push_back(&detail::attach_thread());
-  for (detail::thread_record* record : records) {
-    record->failed_advances = 0;
-    exchange_record(record);
-    detail::detach_thread();
-  }
-}
 
 int keys_in(const race& plan) {
   int highest = 0;
@@ -40,16 +26,6 @@ int keys_in(const race& plan) {
 
 void require(const history::verdict& result) {
   if (!result.linearizable) fail(result.explanation);
-}
-
-constexpr detail::word sequence_numbers = detail::word{1} << detail::tuning::sequence_bits;
-
-// No thread may be in an SCX.
-void set_sequence_numbers(std::size_t threads, detail::word sequence) {
-  for (std::size_t id = 0; id < threads; ++id) {
-    std::construct_at(&detail::scx_descriptors[id])
-        ->change_state(0, 0, detail::tag_format::make(0, sequence));
-  }
 }
 
 // Returns whether a whole grace period passed.
@@ -118,7 +94,7 @@ class trial {
     reset_thread_records(records);
     set_sequence_numbers(records, sequence_numbers / 2);
     for (const call& each : plan_.setup) map_->calls().perform(each);
-    set_sequence_numbers(records, sequence_numbers - 2);  // each thread's second SCX wraps
+    set_sequence_numbers(records, wraps_at_second_use);
     if (!plan_.reuses_memory) withhold_freed_blocks();
     return map_->calls();
   }
