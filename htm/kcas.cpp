@@ -11,11 +11,6 @@ namespace {
   throw std::invalid_argument("trefoil: " + reason);
 }
 
-const options& if_valid(const options& chosen) {
-  detail::check_options(chosen);
-  return chosen;
-}
-
 [[noreturn]] void reject_duplicate(std::span<const kcas_change> changes, std::size_t second) {
   std::size_t first = 0;
   while (changes[first].target != changes[second].target) ++first;
@@ -30,7 +25,7 @@ void detail::reject_reserved_bits(const char* role, word value) {
          " uses the two highest bits of a kcas_word, which are reserved");
 }
 
-kcas_domain::kcas_domain(const options& chosen) : paths_(if_valid(chosen)) {}
+kcas_domain::kcas_domain(const options& chosen) : paths_(detail::if_valid(chosen)) {}
 
 detail::cell_change kcas_domain::checked(const kcas_change& change) {
   if (change.target == nullptr) reject("the target of a kcas_change is null");

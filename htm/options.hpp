@@ -93,6 +93,11 @@ TREFOIL_API htm_support htm_status();
 namespace detail {
 TREFOIL_API bool rtm_usable() noexcept;
 TREFOIL_API void check_options(const options& chosen);
+
+inline const options& if_valid(const options& chosen) {
+  check_options(chosen);
+  return chosen;
+}
 }  // namespace detail
 
 }  // namespace trefoil

@@ -26,6 +26,18 @@ std::string rejection_of(const std::function<void()>& call) {
   return "accepted";
 }
 
+// The only allocation is of a thread's counters, at its first call on a domain.
+TEST(Kcas, ChangesNothingWhenOutOfMemory) {
+  kcas_domain domain({.policy = path_policy::fallback_only});
+  kcas_word target(1);
+  const dcss_control control{0};
+  detail::before_allocation = [] { throw std::bad_alloc(); };
+  EXPECT_THROW(domain.kcas({{&target, 1, 2}}), std::bad_alloc);
+  EXPECT_THROW(domain.dcss(control, 0, {&target, 1, 2}), std::bad_alloc);
+  detail::before_allocation = nullptr;
+  EXPECT_TRUE(domain.kcas({{&target, 1, 2}}));
+}
+
 TEST(Kcas, ChangesAllWordsOrNone) {
   kcas_domain domain;
   kcas_word words[3];
