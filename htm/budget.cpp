@@ -10,12 +10,11 @@ namespace {
 constexpr float paying_share_of(path taken) { return taken == path::fast ? 0.25F : 0.5F; }
 constexpr float reopening_margin = 0.15F;
 
-constexpr float attempts_to_close = tuning::review_period / 16.0F;
-constexpr float commits_to_reopen = tuning::review_period / 40.0F;
+constexpr float least_evidence = tuning::review_period / 16.0F;  // to close or to reopen
 
 // In attempts. A closed path sees only probes, and so forgets sooner.
 constexpr float open_memory = tuning::review_period / 2.0F;
-constexpr float closed_memory = tuning::review_period / 32.0F;
+constexpr float closed_memory = tuning::review_period / 12.0F;
 
 constexpr float tolerated_failures = 1.0F / 256;  // of the steps that retry
 
@@ -47,11 +46,11 @@ unsigned attempt_history::revise(path taken, const attempt_tally& fresh, unsigne
   const float paying_share = paying_share_of(taken);
   absorb(fresh, budget == 0 ? closed_memory : open_memory);
   if (budget == 0) {
-    const bool pays = seen_.commits() >= commits_to_reopen &&
+    const bool pays = seen_.commits() >= least_evidence &&
                       seen_.commits() >= (paying_share + reopening_margin) * seen_.attempts();
     return pays ? std::min(attempts_needed(paying_share), limit) : 0;
   }
-  if (seen_.attempts() >= attempts_to_close && seen_.commits() < paying_share * seen_.attempts() &&
+  if (seen_.attempts() >= least_evidence && seen_.commits() < paying_share * seen_.attempts() &&
       seen_.first_commits <= paying_share * seen_.firsts) {
     return 0;
   }

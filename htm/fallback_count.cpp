@@ -1,5 +1,4 @@
 #include <trefoil/htm/fallback_count.hpp>
-#include <trefoil/reclaim/thread_record.hpp>
 
 namespace trefoil::detail {
 namespace {
@@ -26,16 +25,30 @@ void fallback_count::depart(leaf* by) noexcept {
   if (by == nullptr || by->arrivals.fetch_sub(1) == 1) root_.fetch_sub(1);
 }
 
-bool fallback_count::enter_uncounted(atomic<bool>& flag) noexcept {
-  if ((root() & waived) == 0) return false;
-  flag.exchange(true);  // the load below may not pass it; partner: `revoke_waiver`
-  if ((root() & waived) != 0) return true;
-  leave_uncounted(flag);
+bool fallback_count::counting_waived() const noexcept { return (root() & waived) != 0; }
+
+bool fallback_count::enter_uncounted(flag& own, const thread_record& thread) noexcept {
+  if (!counting_waived()) return false;
+  const bool covered = in_epoch(thread);
+  if (covered && own.load() == standing) return true;
+  own.exchange(covered ? standing : for_one_step);  // the load below may not pass it
+  if (counting_waived()) return true;
+  take_down(own);
   return false;
 }
 
-void fallback_count::leave_uncounted(atomic<bool>& flag) noexcept {
-  flag.store(false, release);  // partner: the scan before `lower`
+void fallback_count::leave_uncounted(flag& own) noexcept {
+  if (own.load(relaxed) == for_one_step) take_down(own);
+}
+
+void fallback_count::take_down(flag& own) noexcept {
+  own.store(clear, release);  // partner: `has_drained`
+}
+
+bool fallback_count::has_drained(flag& theirs, const thread_record& owner) noexcept {
+  const flag_state seen = theirs.load();
+  return seen == clear ||
+         (seen == standing && !in_epoch(owner) && compare_and_set(theirs, standing, clear));
 }
 
 void fallback_count::waive() noexcept { root_.fetch_or(held_raised | waived); }

@@ -11,9 +11,13 @@
 //
 // An update sets its flag and then checks the waiver; whoever lowers F has revoked the waiver and
 // then seen each flag clear. One of the two sees the other. One thread at a time may change state.
+//
+// That takes a fence. An update inside an epoch has had one already, so it leaves its flag standing
+// for the next, which only checks the waiver and then the flag. A standing flag is cleared by its
+// owner between steps, or by whoever finds the owner outside every epoch after the revocation.
 #pragma once
 
-#include <trefoil/reclaim/platform.hpp>
+#include <trefoil/reclaim/thread_record.hpp>
 
 namespace trefoil::detail {
 
@@ -23,16 +27,24 @@ class alignas(cache_line) fallback_count {
     atomic<word> arrivals{0};
   };
 
+  enum flag_state : std::uint8_t { clear, for_one_step, standing };
+  using flag = atomic<flag_state>;
+
   word root() const noexcept { return root_.load(); }
   bool raised() const noexcept { return root() != 0; }
+  bool counting_waived() const noexcept;
 
   // An update departs by the leaf that it arrived by. Without one it counts in the root.
   void arrive(leaf* by) noexcept;
   void depart(leaf* by) noexcept;
 
-  // Returns false, with the flag clear, unless counting is waived.
-  bool enter_uncounted(atomic<bool>& flag) noexcept;
-  static void leave_uncounted(atomic<bool>& flag) noexcept;
+  // Returns false unless counting is waived.
+  bool enter_uncounted(flag& own, const thread_record& thread) noexcept;
+  static void leave_uncounted(flag& own) noexcept;
+  static void take_down(flag& own) noexcept;
+
+  // After `revoke_waiver`: whether the flag's owner is done with uncounted steps.
+  static bool has_drained(flag& theirs, const thread_record& owner) noexcept;
 
   void waive() noexcept;
   void revoke_waiver() noexcept;

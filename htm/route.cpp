@@ -136,7 +136,7 @@ route::move route::enter_fallback() noexcept {
   if (owner_.locks()) {
     if (!count.try_lock()) return move::await_lock;
     presence_ = holds_lock;
-  } else if (tuning_ != nullptr && count.enter_uncounted(tuning_->uncounted)) {
+  } else if (tuning_ != nullptr && count.enter_uncounted(tuning_->uncounted, thread_)) {
     presence_ = flagged;
   } else if (owner_.has_fast_path()) {
     if (tuning_ != nullptr && kind_ == step_kind::restructure && !count.raised()) {

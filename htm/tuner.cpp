@@ -41,9 +41,11 @@ T& find_or_create(std::atomic<T*>& slot, thread_record& thread, Args&... args) {
   return *found;
 }
 
-// When a path reopens, whatever closed it may have closed others: they are probed at once.
-void copy_budgets(thread_tuning& thread) noexcept {
-  bool reopened = false;
+// When a path reopens or an era begins, the closed paths are probed at once.
+void start_afresh(thread_tuning& thread, unsigned era) noexcept {
+  bool reopened = thread.steps.era != era;
+  thread.steps = {.era = era};
+  thread.urgency = 0;
   for (unsigned number = 0; number < lane_count; ++number) {
     thread_tuning::lane& lane = thread.lanes[number];
     const std::uint16_t budget = thread.socket->budgets[number].load(relaxed);
@@ -95,7 +97,7 @@ thread_tuning* tuner::enlist(paths& owner, thread_record& thread, thread_tuning*
     const unsigned number = current_location().socket;
     socket_tuning& socket = find_or_create(map.sockets_[number], thread, number, map);
     if (known == nullptr) {
-      known = create<thread_tuning>(thread, default_heap, map, map.threads() + thread.id);
+      known = create<thread_tuning>(thread, default_heap, map, thread, map.threads() + thread.id);
       map.thread_count_.fetch_add(1);
       push_chain(map.threads_, known, known);  // before it can set its flag
     } else {
@@ -104,8 +106,7 @@ thread_tuning* tuner::enlist(paths& owner, thread_record& thread, thread_tuning*
     socket.threads.fetch_add(1);
     known->socket = &socket;
     known->node = thread.node;
-    known->steps = {.era = map.era_.load(relaxed)};
-    copy_budgets(*known);
+    start_afresh(*known, map.era_.load(relaxed));
   } catch (const std::bad_alloc&) {  // NOLINT(bugprone-empty-catch): the step runs untuned
   }
   return known;
@@ -117,6 +118,7 @@ unsigned tuner::limit_of(unsigned lane) const noexcept {
 }
 
 void tuner::review(thread_tuning& thread) noexcept {
+  fallback_count::take_down(thread.uncounted);
   socket_tuning& socket = *thread.socket;
   const unsigned era = era_.load(relaxed);
   if (const attempted_guard guard{socket.guard}) {
@@ -127,9 +129,7 @@ void tuner::review(thread_tuning& thread) noexcept {
       steer(socket);
     }
   }
-  copy_budgets(thread);
-  thread.steps = {.era = era_.load(relaxed)};
-  thread.surprises = 0;
+  start_afresh(thread, era_.load(relaxed));
 }
 
 void tuner::revise_budgets(socket_tuning& socket, const thread_tuning& thread) noexcept {
@@ -142,6 +142,7 @@ void tuner::revise_budgets(socket_tuning& socket, const thread_tuning& thread) n
         history.revise(path_of_lane(number), lane.tally, before, limit_of(number)));
     if (after == before) continue;
     socket.budgets[number].store(after, relaxed);
+    if (before == 0 && owner_.fallbacks_.counting_waived()) era_.fetch_add(1, relaxed);
     last_change_.store(
         {after == 0    ? policy_change::path_closed
          : before == 0 ? policy_change::path_reopened
@@ -156,6 +157,7 @@ void tuner::steer(socket_tuning& socket) noexcept {
   const step_tally heard = std::exchange(socket.steps, {.era = socket.steps.era});
   const attempted_guard guard(guard_);
   if (!guard || heard.era != era_.load(relaxed)) return;
+  if (recent_.era != heard.era) recent_ = {.era = heard.era};
   for (unsigned* count : {&recent_.steps, &recent_.fast, &recent_.middle, &recent_.fallback}) {
     *count /= 2;
   }
@@ -186,11 +188,14 @@ void tuner::steer_counting() noexcept {
     if (!promising || (!certain && rounds_ < rounds_to_stay_waived_)) return;
     owner_.fallbacks_.revoke_waiver();
     counting_ = counting::draining;
+    era_.fetch_add(1, relaxed);  // each thread comes to a review, and takes its flag down
   }
   if (counting_ != counting::draining) return;
-  for (const thread_tuning* each = threads_.load(); each != nullptr; each = each->next) {
-    if (each->uncounted.load()) return;
+  bool drained = true;
+  for (thread_tuning* each = threads_.load(); each != nullptr; each = each->next) {
+    drained &= fallback_count::has_drained(each->uncounted, each->record);
   }
+  if (!drained) return;
   owner_.fallbacks_.lower();
   enter(counting::on);
 }
@@ -203,8 +208,7 @@ void tuner::enter(counting state) noexcept {
       relaxed);
   counting_ = state;
   rounds_ = 0;
-  recent_ = {};
-  bump(era_);
+  era_.fetch_add(1, relaxed);
 }
 
 void tuner::steer_turns() noexcept {

@@ -17,9 +17,10 @@
 
 namespace trefoil::detail {
 
-// How steps ended, over all kinds.
+// How steps ended, over all kinds. A tally counts only within one era. An era begins when F changes
+// state, or a path reopens while counting is waived.
 struct step_tally {
-  unsigned era = 0;  // a tally counts only if F has not changed state since it began
+  unsigned era = 0;
   unsigned steps = 0, fast = 0, middle = 0, fallback = 0, collided = 0;
 
   void add(const step_tally& more) noexcept;
@@ -38,6 +39,8 @@ struct socket_tuning {
 };
 
 struct alignas(cache_line) thread_tuning {
+  static constexpr unsigned setback = 4;  // what one adds to `urgency`
+
   struct lane {
     attempt_tally tally;
     std::uint16_t budget = 0;
@@ -45,7 +48,8 @@ struct alignas(cache_line) thread_tuning {
     abort_cause last_cause = abort_cause::other;
   };
 
-  thread_tuning(tuner& owner, unsigned serial) noexcept : map(owner), random_state(serial) {}
+  thread_tuning(tuner& owner, const thread_record& thread, unsigned serial) noexcept
+      : map(owner), record(thread), random_state(serial) {}
 
   lane& lane_of(step_kind kind, path taken) noexcept { return lanes[lane_number(kind, taken)]; }
 
@@ -65,7 +69,7 @@ struct alignas(cache_line) thread_tuning {
     ++(taken == path::fast ? steps.fast : steps.middle);
     if (own.budget == 0) {  // a probe that commits is followed by another
       own.until_probe = 0;
-      surprises += 4;
+      urgency += 4 * setback;
     }
   }
 
@@ -73,19 +77,19 @@ struct alignas(cache_line) thread_tuning {
     lane& own = lane_of(kind, taken);
     ++(retry ? own.tally.retries : own.tally.firsts);
     own.last_cause = cause;
-    ++surprises;
+    urgency += setback;
   }
 
   void note_fallback(bool counted) noexcept {
     ++steps.fallback;
-    if (counted) ++surprises;
+    if (counted) urgency += setback;
   }
 
   void note_stay(word entered, word left) noexcept;
 
   void note_end(path outcome, bool met_conflict) noexcept {
     if (outcome != path::none) bump(commits);
-    if (outcome == path::none) ++surprises;
+    if (outcome == path::none) ++urgency;
     if (outcome == path::none || met_conflict) ++steps.collided;
     ++steps.steps;
   }
@@ -96,13 +100,14 @@ struct alignas(cache_line) thread_tuning {
   }
 
   tuner& map;
+  const thread_record& record;
   socket_tuning* socket = nullptr;
   int node = -1;
-  unsigned surprises = 0;
+  unsigned urgency = 0;  // of the next review
   step_tally steps;
   std::atomic<word> commits{0};
-  atomic<bool> uncounted{false};  // see fallback_count
-  word keep_out_until = 0;        // of F
+  fallback_count::flag uncounted{fallback_count::clear};
+  word keep_out_until = 0;  // of F
   word random_state;
   thread_tuning* next = nullptr;
   lane lanes[lane_count];
@@ -129,7 +134,7 @@ class alignas(cache_line) tuner {
 
   bool wants_review(const thread_tuning& thread) const noexcept {
     return thread.steps.steps >= tuning::review_period ||
-           thread.surprises >= tuning::review_period / 8 || thread.steps.era != era_.load(relaxed);
+           thread.urgency >= tuning::review_period / 2 || thread.steps.era != era_.load(relaxed);
   }
 
   // Hands in a thread's tallies, and gives it the socket's budgets.

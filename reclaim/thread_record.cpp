@@ -87,10 +87,7 @@ void update_location(thread_record& thread) noexcept {
   const location here = current_location();
   thread.node = here.node;
   const auto socket = static_cast<std::uint8_t>(here.socket);
-  if (socket_of_thread[thread.id].load() == socket) return;
-  for (const atomic<word>& announcement : thread.announcements) {
-    if (announcement.load(relaxed) != 0) return;
-  }
+  if (socket_of_thread[thread.id].load() == socket || in_epoch(thread)) return;
   socket_of_thread[thread.id].store(socket);
 }
 

@@ -49,6 +49,13 @@ union thread_table {
   T items[tuning::thread_limit];
 };
 
+inline bool in_epoch(const thread_record& thread) noexcept {
+  for (const atomic<word>& announcement : thread.announcements) {
+    if (announcement.load() != 0) return true;
+  }
+  return false;
+}
+
 // The initial-exec model makes this one load, and never an allocation.
 TREFOIL_API extern __thread thread_record* this_thread __attribute__((tls_model("initial-exec")));
 
