@@ -1,10 +1,13 @@
-// Machines that do not exist, for the library to believe in.
+// Machines that do not exist, for the library to believe in, and what it then says.
 #pragma once
 
+#include <trefoil/reclaim/discovery.hpp>
 #include <trefoil/reclaim/locality.hpp>
 #include <trefoil/reclaim/topology.hpp>
 
 #include <sched.h>
+
+#include <stdexcept>
 
 namespace trefoil::test {
 
@@ -39,5 +42,30 @@ class pretended_machine {
  private:
   const numa_topology& real_ = machine_topology();
 };
+
+// Each processor as (id, socket, node, core, sibling); then each node, with "-" if it has no
+// memory, and its distances.
+inline std::string described(const numa_topology& machine) {
+  std::string text;
+  for (const auto& cpu : machine.processors) {
+    text += "(" + detail::joined(std::vector{cpu.id, cpu.socket, cpu.node, cpu.core, cpu.sibling}) +
+            ") ";
+  }
+  for (const auto& node : machine.nodes) {
+    text += std::to_string(node.id) + (node.has_memory ? "[" : "-[") +
+            detail::joined(node.distances) + "]";
+  }
+  return text;
+}
+
+template <class Call>
+std::string rejection(Call call) {
+  try {
+    call();
+  } catch (const std::invalid_argument& error) {
+    return error.what();
+  }
+  return "accepted";
+}
 
 }  // namespace trefoil::test

@@ -70,27 +70,6 @@ numa_topology odd_machine(const ids& processors = {}, const ids& memory = {}) {
   return system.read(processors, memory);
 }
 
-std::string described(const numa_topology& machine) {
-  std::string text;
-  for (const auto& cpu : machine.processors) {
-    text += "(" + joined(ids{cpu.id, cpu.socket, cpu.node, cpu.core, cpu.sibling}) + ") ";
-  }
-  for (const auto& node : machine.nodes) {
-    text += std::to_string(node.id) + (node.has_memory ? "[" : "-[") + joined(node.distances) + "]";
-  }
-  return text;
-}
-
-template <class Call>
-std::string rejection(Call call) {
-  try {
-    call();
-  } catch (const std::invalid_argument& error) {
-    return error.what();
-  }
-  return "accepted";
-}
-
 TEST(topology, has_sparse_ids_and_nodes_without_processors_or_memory) {
   EXPECT_EQ(odd_machine().processors.size(), 16U);
   EXPECT_EQ(described(odd_machine({1, 2, 2002, 2007})),
