@@ -1,6 +1,7 @@
 #include <trefoil/htm/budget.hpp>
 
 #include <algorithm>
+#include <utility>
 
 namespace trefoil::detail {
 namespace {
@@ -15,6 +16,11 @@ constexpr float least_evidence = tuning::review_period / 16.0F;  // to close or 
 // In attempts. A closed path sees only probes, and so forgets sooner.
 constexpr float open_memory = tuning::review_period / 2.0F;
 constexpr float closed_memory = tuning::review_period / 12.0F;
+
+// Lone probes can commit where a crowd of transactions cannot. So each time that a path closes
+// before it has proved itself, reopening takes twice the evidence.
+constexpr unsigned commits_to_prove = 16 * tuning::review_period;
+constexpr unsigned most_relapses = 4;
 
 constexpr float tolerated_failures = 1.0F / 256;  // of the steps that retry
 
@@ -44,14 +50,18 @@ unsigned attempt_history::attempts_needed(float paying_share) const noexcept {
 unsigned attempt_history::revise(path taken, const attempt_tally& fresh, unsigned budget,
                                  unsigned limit) noexcept {
   const float paying_share = paying_share_of(taken);
-  absorb(fresh, budget == 0 ? closed_memory : open_memory);
+  const auto distrust = static_cast<float>(1U << relapses_);
+  absorb(fresh, budget == 0 ? closed_memory * distrust : open_memory);
   if (budget == 0) {
-    const bool pays = seen_.commits() >= least_evidence &&
+    const bool pays = seen_.commits() >= least_evidence * distrust &&
                       seen_.commits() >= (paying_share + reopening_margin) * seen_.attempts();
     return pays ? std::min(attempts_needed(paying_share), limit) : 0;
   }
+  commits_while_open_ = std::min<unsigned>(commits_while_open_ + fresh.commits(), commits_to_prove);
   if (seen_.attempts() >= least_evidence && seen_.commits() < paying_share * seen_.attempts() &&
       seen_.first_commits <= paying_share * seen_.firsts) {
+    const bool proved = std::exchange(commits_while_open_, 0) == commits_to_prove;
+    relapses_ = proved ? 0 : std::min(relapses_ + 1U, most_relapses);
     return 0;
   }
   const unsigned wanted = std::min(attempts_needed(paying_share), limit);

@@ -31,6 +31,8 @@ class attempt_history {
   unsigned attempts_needed(float paying_share) const noexcept;
 
   attempt_counts<float> seen_;
+  std::uint16_t commits_while_open_ = 0;  // as far as it matters
+  std::uint8_t relapses_ = 0;
 };
 
 }  // namespace trefoil::detail

@@ -33,6 +33,8 @@ std::string in_words(const policy_change& change) {
       return "resumed the fast path: " + share + " of recent steps took the fallback";
     case policy_change::turns_on_trial:
       return "sockets take turns on trial: updates collide on several of them";
+    case policy_change::turns_in_doubt:
+      return "sockets run together on trial: taking turns seemed faster";
     case policy_change::turns_win:
       return "sockets take turns: that gave " + share + " of their throughput together";
     case policy_change::turns_lose:

@@ -14,6 +14,7 @@ struct alignas(word) policy_change {
     counting_waived,
     counting_resumed,
     turns_on_trial,
+    turns_in_doubt,
     turns_win,
     turns_lose,
     turns_end,

@@ -8,7 +8,7 @@ namespace {
 
 constexpr unsigned most_slices = 4;  // of one socket
 constexpr word slice = longest_deferral / most_sockets / most_slices;
-constexpr word trial_length = 2 * longest_deferral;  // of each half
+constexpr word trial_length = 2 * longest_deferral;  // of each part
 constexpr word verdict_life = 64 * trial_length;
 
 constexpr unsigned colliding_percent = 25;
@@ -63,6 +63,11 @@ socket_turns::rota socket_turns::draw_up() const noexcept {
   return order;
 }
 
+bool socket_turns::turns_lead() noexcept {
+  percent_ = static_cast<std::uint16_t>(std::min(100 * rate_in_turns_ / rate_together_, 9999.0F));
+  return percent_ >= winning_percent;
+}
+
 bool socket_turns::due(word now) const noexcept {
   if (phase_ == phase::watching) return colliding_sockets() >= 2;
   if (phase_ != phase::settled) return now >= since_ + trial_length;
@@ -83,12 +88,17 @@ policy_change::event socket_turns::advance(word now, word commits) noexcept {
     order_ = draw_up();
     return policy_change::turns_on_trial;
   } else if (phase_ == phase::timing_turns) {
-    phase_ = phase::settled;
-    percent_ = static_cast<std::uint16_t>(std::min(100 * rate / rate_together_, 9999.0F));
+    rate_in_turns_ = rate;
     collisions_in_turns_ = static_cast<std::uint8_t>(worst_collisions());
-    if (percent_ >= winning_percent) return policy_change::turns_win;
     order_ = 0;
-    return policy_change::turns_lose;
+    phase_ = turns_lead() ? phase::confirming : phase::settled;
+    return phase_ == phase::settled ? policy_change::turns_lose : policy_change::turns_in_doubt;
+  } else if (phase_ == phase::confirming) {
+    phase_ = phase::settled;
+    rate_together_ = std::max(rate_together_, rate);
+    if (!turns_lead()) return policy_change::turns_lose;
+    order_ = draw_up();
+    return policy_change::turns_win;
   } else {
     phase_ = phase::watching;
     if (std::exchange(order_, 0) != 0) return policy_change::turns_end;

@@ -2,8 +2,9 @@
 // Transactions on a Multi-Socket Machine" (NATLE).
 //
 // An abort does not name its culprit, so only throughput can tell. When updates collide on two or
-// more sockets, a trial counts commits with all sockets together, and then in turns. The better way
-// is kept until the next trial. Turns are slices of the clock: nobody hands one over, so a stalled
+// more sockets, a trial counts commits with all sockets together, and then in turns. If turns lead,
+// it counts together once more, as the budgets may have been settling. The better way is kept until
+// the next trial. Turns are slices of the clock: nobody hands one over, so a stalled
 // thread holds up no other.
 #pragma once
 
@@ -34,7 +35,7 @@ class socket_turns {
   std::uint16_t percent_of_together() const noexcept { return percent_; }  // in the last trial
 
  private:
-  enum class phase : std::uint8_t { watching, timing_together, timing_turns, settled };
+  enum class phase : std::uint8_t { watching, timing_together, timing_turns, confirming, settled };
 
   struct report {
     std::uint16_t threads = 0;
@@ -45,11 +46,12 @@ class socket_turns {
   unsigned colliding_sockets() const noexcept;
   unsigned worst_collisions() const noexcept;
   rota draw_up() const noexcept;
+  bool turns_lead() noexcept;
 
   report reports_[most_sockets];
   rota order_ = 0;
   word since_ = 0, commits_before_ = 0;  // of this phase
-  float rate_together_ = 0;
+  float rate_together_ = 0, rate_in_turns_ = 0;
   std::uint16_t percent_ = 0;
   std::uint8_t collisions_in_turns_ = 0;
   phase phase_ = phase::watching;
