@@ -186,7 +186,7 @@ class container {
   allocator_type get_allocator() const noexcept { return allocator(); }
   key_compare key_comp() const { return tree_.settings().compare; }
 
-  path_stats stats() const noexcept {
+  path_stats stats() const {
     const tree_type* tree = tree_.existing();
     return tree != nullptr ? tree->stats() : path_stats{};
   }
