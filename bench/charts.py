@@ -142,6 +142,8 @@ def draw_latency(axes: Any, results: list[Result]) -> None:
         axes.plot(times, range(len(results)), marker, label=name)
     label_rows(axes, results)
     axes.set(xlabel="time per operation", xscale="log")
+    least, most = axes.get_xlim()
+    axes.set_xlim(least, max(most, 10 * least))  # wide enough for a label
     axes.xaxis.set_major_formatter(lambda ns, _: EngFormatter("s", sep="").format_data(ns / 1e9))
     axes.xaxis.set_minor_formatter("")
 
@@ -175,7 +177,8 @@ def figure_of(chart: Chart, results: list[Result], title: str) -> Any:
     rows = grouped(results, "label", "threads")
     workloads = grouped(results, "workload")
     height = 4.5 if chart.lines else 1.8 + 0.3 * len(rows)
-    figure = Figure(figsize=(4 + 2.2 * max(len(workloads), 2), height), layout="constrained")
+    width = 4.5 + (3.5 if chart.lines else 2.2) * max(len(workloads), 2)
+    figure = Figure(figsize=(width, height), layout="constrained")
     panels = figure.subplots(1, len(workloads), sharey=not chart.lines, squeeze=False)[0]
     for axes, ((workload,), measured) in zip(panels, workloads.items()):
         found = grouped(measured, "label", "threads")

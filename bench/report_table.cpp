@@ -91,6 +91,15 @@ grid block(const comparison& table, const std::string& corner,
   return lines;
 }
 
+bool has_gaps(const comparison& table) {
+  for (std::size_t row = 0; row < table.contenders.size(); ++row) {
+    for (std::size_t column = 0; column < table.workloads.size(); ++column) {
+      if (!table.runs(row, column)) return true;
+    }
+  }
+  return false;
+}
+
 // A block for each metric with workloads across, or for each workload with metrics across.
 std::string blocks(const comparison& table) {
   std::string text;
@@ -142,6 +151,10 @@ std::string as_table(const std::vector<comparison>& tables) {
     const auto software_only = [](const contender& who) { return who.map->info.software_only; };
     if (std::ranges::any_of(table.contenders, software_only)) {
       text += footnote("† has no transactional path: it runs its own protocol under every policy.");
+    }
+    if (has_gaps(table)) {
+      text +=
+          footnote("- where a map has no safe way to run the workload, or too few keys for it.");
     }
     text += footnote(table.note);
   }

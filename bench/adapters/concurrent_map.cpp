@@ -20,7 +20,7 @@ struct adapter : container_adapter<concurrent_map<Key, value>> {
 };
 
 const registration<adapter<std::uint64_t>, adapter<std::string>> registered{
-    {.name = "concurrent_map", .description = "trefoil::concurrent_map"}};
+    {.name = "concurrent_map", .description = "trefoil::concurrent_map", .listed = false}};
 
 }  // namespace
 }  // namespace trefoil::bench

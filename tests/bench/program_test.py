@@ -73,6 +73,7 @@ class ProgramTest(unittest.TestCase):
     def test_a_map_sits_out_what_it_cannot_do_safely(self) -> None:
         ran = [r["workload"] for r in self.results(*QUICK, "--maps", "tbb") if r["map"] == "tbb"]
         self.assertEqual(ran, ["lookups"])
+        self.assertIn("no safe way", self.output(*QUICK, "--maps", "tbb"))
 
     def test_rounds_are_interleaved(self) -> None:
         names = self.output(*ONE_CELL, "--rounds", "2", "--benchmark_list_tests").split()
@@ -97,7 +98,7 @@ class ProgramTest(unittest.TestCase):
 
     def test_every_suite_runs(self) -> None:
         listed = self.output("--help").split("Suites:\n")[1].split("\n\n")[0]
-        suites = [line.split()[0] for line in listed.splitlines() if "drop-in" not in line]
+        suites = [line.split()[0] for line in listed.splitlines()]
         results = self.results(*suites, *QUICK)
         self.assertGreaterEqual(len({result["experiment"] for result in results}), len(suites))
         self.assertTrue(all(result["summary"] for result in results))
