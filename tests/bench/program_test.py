@@ -109,7 +109,7 @@ class ProgramTest(unittest.TestCase):
              "--threads", "2", "--format", "json"],
             env={**os.environ, "TREFOIL_HTM": "off"}, capture_output=True, text=True, check=True)
         self.assertRegex(done.stderr, r"(?s)^rtm +not usable.*not a comparison of RTM policies")
-        light, _ = json.loads(done.stdout)["results"]
+        light = json.loads(done.stdout)["results"][0]
         self.assertEqual((light["policy"], light["fast_attempts"], light["middle_attempts"]),
                          ("lock_elision", 3, 4))
         self.assertEqual(light["summary"]["fallback_percent"], 100)
