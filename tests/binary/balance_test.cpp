@@ -93,7 +93,7 @@ TYPED_TEST(Balance, EveryStepAndItsMirrorKeepTheInvariants) {
   open_map<TypeParam> map;
   std::mt19937 random(1);
   rules::steps_taken.clear();
-  churn(map, universe, 8000, [&] {
+  churn(map, universe, 30000, [&] {
     map.validate();
     rules::before_step = nullptr;
     map.repair_lowest(static_cast<int>(random() % universe));
