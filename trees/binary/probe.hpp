@@ -44,11 +44,11 @@ class probe {
   // These lie next to the probe's key, outside all that are equivalent to it.
 
   auto cut_before() const noexcept {
-    return [*this](const auto& stored) { return static_cast<side>(above(stored)); };
+    return [*this](const auto& stored) { return static_cast<side>(this->above(stored)); };
   }
 
   auto cut_after() const noexcept {
-    return [*this](const auto& stored) { return static_cast<side>(!below(stored)); };
+    return [*this](const auto& stored) { return static_cast<side>(!this->below(stored)); };
   }
 
  private:
