@@ -40,15 +40,12 @@ hazard_block* block_with_room(hazard_block* block) {
 
 }  // namespace
 
-void find_free_hazard_slot(thread_record& thread) {
+hazard_slot* find_free_hazard_slot(thread_record& thread) {
   hazard_slot*& next = thread.next_hazard_slot;
   auto* const current = to_pointer<hazard_block>(to_word(next) & ~(alignof(hazard_block) - 1));
   if (current != nullptr) {
     hazard_slot* const end = std::end(current->slots);
-    if (hazard_slot* found = std::find_if(next, end, is_free); found != end) {
-      next = found;
-      return;
-    }
+    if (hazard_slot* found = std::find_if(next, end, is_free); found != end) return next = found;
   }
   hazard_block* const chosen = block_with_room(current);
   if (chosen != current) {
@@ -57,6 +54,7 @@ void find_free_hazard_slot(thread_record& thread) {
   next = std::ranges::find_if(chosen->slots, is_free);
   // Last, as a forked child may inherit this record from any instruction.
   if (current != nullptr && chosen != current) current->state.fetch_and(~hazard_block::open);
+  return next;
 }
 
 }  // namespace trefoil::detail

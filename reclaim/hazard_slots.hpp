@@ -36,8 +36,8 @@ struct alignas(4096) hazard_block {
 
 TREFOIL_API extern std::atomic<hazard_block*> newest_hazard_block;
 
-// Points `thread.next_hazard_slot` at a free slot. Throws std::bad_alloc.
-TREFOIL_API void find_free_hazard_slot(thread_record& thread);
+// Returns a free slot, which is also the thread's `next_hazard_slot`. Throws std::bad_alloc.
+TREFOIL_API hazard_slot* find_free_hazard_slot(thread_record& thread);
 
 class hazard {
  public:
@@ -50,39 +50,35 @@ class hazard {
     std::swap(slot_, other.slot_);
     return *this;
   }
-  ~hazard() {
+  [[gnu::always_inline]] ~hazard() {
     if (slot_ == nullptr) return;
     is_sole() ? slot_->holders.store(0, release) : void(slot_->holders.fetch_sub(1));
+  }
+
+  // Takes over a slot from `take_slot`, or null.
+  explicit hazard(hazard_slot* taken) noexcept : slot_(taken) {}
+
+  // A slot with one holder. `object` is alive for another reason until this returns.
+  static hazard_slot* take_slot(thread_record& thread, word object) {
+    hazard_slot* slot = thread.next_hazard_slot;
+    while (slot == nullptr || slot->holders.load(acquire) != 0) [[unlikely]] {
+      slot = find_free_hazard_slot(thread);
+    }
+    slot->object.store(object, release);
+    slot->holders.store(1, release);
+    return slot;
   }
 
   // Lets go of the object before. `object` is alive for another reason until this returns. Throws
   // std::bad_alloc, but only if this holds no slot or shares it.
   void protect(const void* object) {
-    if (slot_ == nullptr) {
-      slot_ = take_slot();
-    } else if (!is_sole()) [[unlikely]] {
-      leave_shared_slot();
-    }
-    slot_->object.store(to_word(object), release);
+    if (slot_ != nullptr && is_sole()) return slot_->object.store(to_word(object), release);
+    const current_thread thread;
+    *this = hazard(take_slot(*thread, to_word(object)));
   }
 
  private:
   bool is_sole() const noexcept { return slot_->holders.load(acquire) == 1; }
-
-  static hazard_slot* take_slot() {
-    const current_thread thread;
-    hazard_slot*& next = thread->next_hazard_slot;
-    while (next == nullptr || next->holders.load(acquire) != 0) [[unlikely]] {
-      find_free_hazard_slot(*thread);
-    }
-    next->holders.store(1, release);
-    return next;
-  }
-
-  [[gnu::noinline]] void leave_shared_slot() {
-    hazard shared;
-    shared.slot_ = std::exchange(slot_, take_slot());
-  }
 
   hazard_slot* slot_ = nullptr;
 };

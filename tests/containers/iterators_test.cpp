@@ -38,6 +38,23 @@ TEST(iterators, see_changes_made_between_their_steps) {
   EXPECT_TRUE(values.rend().base() == values.begin() && values.rbegin().base() == values.end());
 }
 
+TEST(lookups, of_one_key_over_and_over_see_every_change) {
+  for (int round = 0; round < 3; ++round) {  // each tree is likely to lie where the last one did
+    map values;
+    values.try_emplace(1, round);
+    ASSERT_EQ(values.at(1).number, round);
+    for (int other = 2; other < 40; ++other) {
+      values.insert_or_assign(1, other);
+      ASSERT_EQ(values.at(1).number, other);
+      values.erase(1);
+      ASSERT_FALSE(values.contains(1));
+      values.emplace(other, 0);
+      values.emplace(1, 0);
+      ASSERT_EQ(values.at(1).number, 0);
+    }
+  }
+}
+
 TEST(iterators, keep_their_own_element_alive_and_no_other) {
   constexpr int count = 20'000;
   std::vector<map::iterator> kept;

@@ -482,8 +482,7 @@ class container {
 
   template <class K>
   position first_with(const K& key) const {
-    tree_type* tree = searchable(key);
-    return tree != nullptr ? position::find(*tree, key) : position(tree_);
+    return position::find(tree_, searchable(key), key);
   }
 
   template <class K>

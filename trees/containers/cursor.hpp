@@ -2,10 +2,11 @@
 // lead to one.
 //
 // A step searches for the element's place, which works whether or not the element is still there.
-// The search also notes the next few slots of the leaf. Later steps use them for as long as the
-// leaf's state is unchanged, and the epoch too, which shows that the leaf has not been freed.
+// The search also notes the next few slots of the leaf, which later steps use for as long as the
+// leaf is unchanged. In the same way a thread remembers the last number that it looked up.
 #pragma once
 
+#include <trefoil/trees/containers/leaf_witness.hpp>
 #include <trefoil/trees/containers/tree.hpp>
 
 namespace trefoil::detail::containers {
@@ -29,6 +30,11 @@ class cursor {
   using handle = element_tree_handle<Kind>;
 
   cursor() = default;
+  cursor(const cursor&) = default;
+  cursor(cursor&&) noexcept = default;
+  cursor& operator=(const cursor&) = default;
+  cursor& operator=(cursor&&) noexcept = default;
+  [[gnu::always_inline]] ~cursor() = default;
 
   // The end. It lies between the last element and the first. One made from the handle stays valid
   // when the container gets another tree.
@@ -67,20 +73,20 @@ class cursor {
   static constexpr bool finds_by_match =
       !Kind::multi && (std::is_same_v<K, Key> || entries::coding::template encodes<K>);
 
-  // The first element equivalent to `key`, or the end.
+  // The first element equivalent to `key`, or the end. `tree` is the owner's, or null.
   template <class K>
-  static cursor find(tree_type& tree, const K& key) {
-    cursor found(tree);
+  [[gnu::always_inline]] static cursor find(const handle& owner, tree_type* tree, const K& key) {
     if constexpr (finds_by_match<K>) {
-      read_in_epoch<reclaimer>([&] {
-        const auto seen = tree.look_up(tree.probe(key));
-        if (seen.found != 0) found.hold(*to_pointer<element>(seen.payload));
-        return true;
-      });
-    } else if (cursor first = nearest(tree, key, left, right); first.is_equivalent_to(key)) {
-      found = std::move(first);
+      const match found = tree != nullptr ? look_up(*tree, key) : match{};
+      return cursor(found,
+                    found.target != nullptr ? to_word(tree) : to_word(&owner) | names_handle);
+    } else {
+      if (tree != nullptr) {
+        cursor first = nearest(*tree, key, left, right);
+        if (first.is_equivalent_to(key)) return first;
+      }
+      return cursor(owner);
     }
-    return found;
   }
 
   // The first element towards `way` from one side of `key`, or the end.
@@ -108,7 +114,7 @@ class cursor {
   // Equality, for a loop `it != last` that goes towards `way`. It must end though the element at
   // `last` has been erased. So `it` also equals an erased `last` that it has stepped past, and two
   // elements in one place are the same.
-  bool reaches(const cursor& last, side way) const {
+  [[gnu::always_inline]] bool reaches(const cursor& last, side way) const {
     if (element_ == last.element_) return true;
     if (last.element_ == nullptr && heading_ != heading::boundary) return false;
     return (is_erased() || last.is_erased()) && reaches_by_key(last, way);
@@ -121,6 +127,52 @@ class cursor {
   static constexpr word names_handle = 1;
   static constexpr unsigned slot_bits = 6;  // in `upcoming_`: a slot's number, and a set bit above
   static constexpr unsigned most_upcoming = 64 / slot_bits;
+
+  // Small enough to be returned in registers, where the caller's cursor can then stay.
+  struct match {
+    element* target;
+    hazard_slot* slot;
+  };
+
+  cursor(match found, word home) noexcept
+      : element_(found.target), slot_(found.slot), home_(home) {}
+
+  struct last_look_up {
+    word tree_serial = 0;
+    code key = 0;
+    word payload = 0;
+    leaf_witness<reclaimer> witness;
+  };
+
+  template <class K>
+  [[gnu::noinline]] static match look_up(tree_type& tree, const K& key) {
+    const current_thread thread;
+    const typename reclaimer::hold held(*thread);
+    const word payload = payload_at(tree, tree.probe(key));
+    if (payload == 0) return {};
+    return {to_pointer<element>(payload), hazard::take_slot(*thread, payload)};
+  }
+
+  // 0 if there is no match. Called in an epoch.
+  template <class Probe>
+  static word payload_at(tree_type& tree, const Probe& probe) {
+    if constexpr (entries::coding::exact) {
+      static constinit thread_local last_look_up last;
+      if (last.key == probe.lowest && last.tree_serial == tree.serial) {
+        if (const last_look_up copy = last; copy.witness.still_true()) return copy.payload;
+      }
+      return btree::with_kernel_for<Probe>(tree.isa, [&tree, probe](auto kernel) {
+        const word epoch = reclaimer::epoch();
+        const auto at = tree.template seek_with<detail_level::match>(probe, kernel);
+        const word payload = at.place.match != 0 ? at.found.payload : 0;
+        last = {tree.serial, probe.lowest, payload, {*at.node, at.state, epoch}};
+        return payload;
+      });
+    } else {
+      const auto seen = tree.look_up(probe);
+      return seen.found != 0 ? seen.payload : 0;
+    }
+  }
 
   static heading heading_to(side way) noexcept { return static_cast<heading>(way); }
 
@@ -145,7 +197,7 @@ class cursor {
   bool step_within_leaf() {
     const current_thread thread;
     const typename reclaimer::hold held(*thread);
-    if (reclaimer::epoch() != epoch_ || leaf_->state.load() != leaf_state_) return false;
+    if (!witness_.still_true()) return false;
     take_upcoming();
     return true;
   }
@@ -168,8 +220,9 @@ class cursor {
   static cursor first_from(tree_type& tree, const Probe& probe, side way) {
     cursor found(tree);
     read_in_epoch<reclaimer>([&] {
-      found.epoch_ = reclaimer::epoch();
+      const word epoch = reclaimer::epoch();
       const auto at = tree.template seek<detail_level::order>(probe);
+      found.witness_ = {*at.node, at.state, epoch};
       found.enter_leaf(*at.node, at.state,
                        way == left ? at.place.before : at.state.live() & ~at.place.before, way);
       return true;
@@ -192,10 +245,7 @@ class cursor {
       upcoming_ = upcoming_ << slot_bits | most_slots | slot;
     }
     leaf_ = &node;
-    leaf_state_ = state.bits;
     take_upcoming();
-    // A sealed leaf keeps its state when it is replaced.
-    if (state.has(btree::leaf_state::sealed)) upcoming_ = 0;
   }
 
   element* element_ = nullptr;
@@ -206,8 +256,7 @@ class cursor {
 
   word upcoming_ = 0;  // slots of `leaf_` towards `heading_`, the next one lowest
   leaf* leaf_ = nullptr;
-  word leaf_state_ = 0;
-  word epoch_ = 0;
+  leaf_witness<reclaimer> witness_;
 };
 
 }  // namespace trefoil::detail::containers

@@ -196,6 +196,8 @@ class element_tree : public btree::tree<element_entries<Kind>, typename Kind::tr
       : element_tree::tree(entries_type(settings), chosen) {}
 
   ~element_tree() { this->entries.close(); }
+
+  const word serial = current_thread()->next_serial();  // unlike the address, never reused
 };
 
 template <class Kind>

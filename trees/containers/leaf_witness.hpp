@@ -1,0 +1,34 @@
+// Remembers a leaf from one operation to the next, without keeping it alive.
+#pragma once
+
+#include <trefoil/trees/btree/leaf.hpp>
+
+namespace trefoil::detail::containers {
+
+template <reclaimer Reclaimer>
+class leaf_witness {
+ public:
+  constexpr leaf_witness() = default;
+
+  // `epoch` was read before the search that found the leaf in `state`. A sealed leaf keeps its
+  // state when it is replaced, and a claimed one needs `read_state`, so neither is remembered.
+  template <class Leaf>
+  leaf_witness(const Leaf& leaf, btree::leaf_state state, word epoch) noexcept
+      : state_(&leaf.state),
+        seen_(state.bits),
+        epoch_(state.has(btree::leaf_state::claimed | btree::leaf_state::sealed) ? 0 : epoch) {}
+
+  // Whether the leaf is in its tree, with the same entries, as of the load of its state. Called in
+  // an epoch, while the tree exists. If the epoch has not moved on, the leaf cannot have been
+  // freed.
+  bool still_true() const noexcept {
+    return Reclaimer::epoch() == epoch_ && state_->load() == seen_;
+  }
+
+ private:
+  const atomic<word>* state_ = nullptr;
+  word seen_ = 0;
+  word epoch_ = 0;
+};
+
+}  // namespace trefoil::detail::containers
