@@ -225,6 +225,20 @@ TEST(containers, hold_move_only_keys_and_immovable_values_however_aligned) {
   }
 }
 
+TEST(containers, keep_no_trace_of_a_key_after_an_unsafe_erase) {
+  std::vector<std::string> names(200);
+  for (std::size_t i = 0; i < names.size(); ++i) names[i] = std::to_string(1000 + i);
+  tiny_map<std::string_view, int> views;
+  for (int round = 0; round < 2; ++round) {
+    for (const std::string& name : names) views.insert_or_assign(name, round);
+  }
+  for (std::size_t i = 0; i < names.size(); i += 2) {
+    ASSERT_EQ(views.unsafe_erase(names[i]), 1U);
+    names[i][0] = '9';
+  }
+  EXPECT_EQ(views.validate().entries, 100U);
+}
+
 struct directory {
   concurrent_map<int, directory> children;
 };

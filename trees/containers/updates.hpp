@@ -79,7 +79,7 @@ class updates {
     const typename tree_type::reclaimer_type::hold held(*thread);  // the separator may be retired
     const auto& place = at.place();
     const auto probe = tree.probe(place);
-    const loan due = loan_of(tree, probe, *at.get());
+    const loan due = loan_of(tree, probe);
 
     bool asked = false;
     bool accepted = false;
@@ -102,26 +102,31 @@ class updates {
   }
 
  private:
-  // The separator that borrows an element's key, and the element before it in its leaf. Once the
-  // first is gone no key lies between the two, so the separator may take the other's.
+  // The separator with an element's key, which it borrows from that element or from one that it
+  // replaced; and the element before it in its leaf. Once the first is gone no key lies between the
+  // two, so the separator may take the other's.
   struct loan {
     typename entries::separator* borrower = nullptr;
     const element* next_lender = nullptr;
   };
 
   template <class Probe>
-  static loan loan_of([[maybe_unused]] tree_type& tree, [[maybe_unused]] const Probe& probe,
-                      [[maybe_unused]] const element& lender) {
+  static loan loan_of([[maybe_unused]] tree_type& tree, [[maybe_unused]] const Probe& probe) {
     if constexpr (entries::borrows_keys) {
       for (;;) {
         btree::leaf_cursor<tree_type, present_reader<tree_type>> leaves({&tree});
         leaves.seek(probe);
         const btree::key_range range = leaves.range();
-        auto* fence = to_pointer<typename entries::separator>(range.fences[right].payload);
-        if (!range.bounded(right) || fence->lender != &lender) break;
+        const item fence = range.fences[right];
+        if (!range.bounded(right) || tree.entries.less(probe.key, entries::separator_key(fence))) {
+          break;
+        }
         btree::leaf_view<tree_type> view;
         view.open(tree, *leaves.leaf());
-        if (view.count >= 2) return {fence, &entries::element_of(view[view.count - 2])};
+        if (view.count >= 2) {
+          return {to_pointer<typename entries::separator>(fence.payload),
+                  &entries::element_of(view[view.count - 2])};
+        }
         operation<tree_type> op(tree);  // a failure cut an earlier repair short
         btree::rebalancer<tree_type>(op).repair(probe);
       }
