@@ -32,7 +32,7 @@ word socket_turns::turn_of(rota order, unsigned socket, word now) noexcept {
 
 void socket_turns::hear(unsigned socket, unsigned threads, float collisions) noexcept {
   for (report& each : reports_) {
-    if (each.life > 0 && --each.life == 0) each = {};
+    if (each.life-- <= 1) each = {};
   }
   reports_[socket] = {static_cast<std::uint16_t>(threads),
                       static_cast<std::uint8_t>(100 * collisions), report_life};

@@ -125,11 +125,17 @@ void tuner::review(thread_tuning& thread) noexcept {
     revise_budgets(socket, thread);
     if (socket.steps.era != era) socket.steps = {.era = era};
     if (thread.steps.era == era) socket.steps.add(thread.steps);
-    if (socket.steps.steps >= tuning::review_period / 4 * (1 + socket.threads.load(relaxed) / 2)) {
-      steer(socket);
-    }
+    if (has_enough_to_tell(socket)) steer(socket);
   }
   start_afresh(thread, era_.load(relaxed));
+}
+
+// A socket reports less often as it has more threads, unless they are queueing at its leaf of F.
+bool tuner::has_enough_to_tell(const socket_tuning& socket) const noexcept {
+  const step_tally& seen = socket.steps;
+  return seen.steps >= tuning::review_period / 4 * (1 + socket.threads.load(relaxed) / 2) ||
+         (seen.fallback >= tuning::review_period && seen.fallback > seen.fast &&
+          owner_.has_fast_path() && !owner_.fallbacks_.counting_waived());
 }
 
 void tuner::revise_budgets(socket_tuning& socket, const thread_tuning& thread) noexcept {

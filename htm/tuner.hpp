@@ -148,6 +148,7 @@ class alignas(cache_line) tuner {
   enum class counting : std::uint8_t { on, waived, draining };
 
   void revise_budgets(socket_tuning& socket, const thread_tuning& thread) noexcept;
+  bool has_enough_to_tell(const socket_tuning& socket) const noexcept;
   void steer(socket_tuning& socket) noexcept;
   void steer_counting() noexcept;
   void steer_turns() noexcept;

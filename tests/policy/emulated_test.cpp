@@ -25,7 +25,7 @@ class adaptive : public testing::Test {
  protected:
   adaptive() { setenv("TREFOIL_HTM", "force", 1); }
 
-  shares update(const char* label, any_map& map, int calls, int threads = 1) {
+  shares update(std::string_view label, any_map& map, int calls, int threads = 1) {
     const path_stats before = map.stats();
     cpu.reset_counters();
     std::vector<std::jthread> team;
@@ -74,7 +74,7 @@ TEST_F(adaptive, settles_in_every_map_when_nothing_commits) {
     const auto map = kind.make({.policy = path_policy::adaptive});
     update("settling", *map, 4000, 2);
     if (cpu.counters().aborts.total() == 0) continue;  // it has no transactional path
-    EXPECT_LT(update(kind.name.data(), *map, 30'000, 2).attempts_per_100, 1);
+    EXPECT_LT(update(kind.name, *map, 30'000, 2).attempts_per_100, 1);
   }
 }
 

@@ -353,6 +353,7 @@ TEST_F(policy, needs_no_route_without_rtm) {
 TEST_F(policy, is_tuned_from_many_threads) {
   constexpr int steps = 6000;
   std::vector<std::jthread> team;
+  team.reserve(4);
   for (int id = 0; id < 4; ++id) {
     team.emplace_back([this, id, &who = on_socket(0)] {
       const current_thread thread;
