@@ -96,7 +96,7 @@ TREFOIL_API void check_options(const options& chosen);
 
 inline const options& if_valid(const options& chosen) {
   check_options(chosen);
-  return chosen;
+  return chosen;  // NOLINT(bugprone-return-const-ref-from-parameter): used in the same expression
 }
 }  // namespace detail
 
