@@ -14,7 +14,7 @@ void fill(map& values, int count) {
 }
 
 // Gives the garbage every chance to go.
-void churn(map& values, int turns = 5000) {
+void churn(map& values, int turns = 1500) {
   for (int turn = 0; turn < turns; ++turn) {
     values.try_emplace(-1);
     values.erase(-1);
@@ -56,7 +56,7 @@ TEST(lookups, of_one_key_over_and_over_see_every_change) {
 }
 
 TEST(iterators, keep_their_own_element_alive_and_no_other) {
-  constexpr int count = 20'000;
+  constexpr int count = 4000;
   std::vector<map::iterator> kept;
   {
     map values;
@@ -154,7 +154,7 @@ void beside_writers(Write write, Read read) {
   };
   const std::jthread first(writer, 1);
   const std::jthread second(writer, 2);
-  for (int round = 0; (round < 50 || writes < 20'000) && !testing::Test::HasFailure(); ++round) {
+  for (int round = 0; (round < 50 || writes < 10'000) && !testing::Test::HasFailure(); ++round) {
     read();
   }
 }

@@ -11,6 +11,8 @@
 #include <cstdint>
 #include <string>
 
+#include "tests/support/container_map.hpp"
+
 namespace trefoil::emulator {
 namespace {
 
@@ -61,6 +63,7 @@ constexpr std::array kinds{
                                                     {.keys = 32, .rebalances = false}),
     join<chromatic_map<number, number>>("chromatic", {.keys = 32}),
     join<avl_map<number, number>>("avl", {.keys = 32}),
+    join<test::container_map<number, number>>("container_integer"),
 };
 
 }  // namespace

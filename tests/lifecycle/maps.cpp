@@ -6,6 +6,8 @@
 #include <trefoil/trees/btree_map.hpp>
 #include <trefoil/trees/chromatic_map.hpp>
 
+#include "tests/support/container_map.hpp"
+
 namespace trefoil::test {
 namespace {
 
@@ -17,7 +19,7 @@ constexpr map_kind join(const char* name) {
 // One line for each map.
 constexpr map_kind kinds[] = {
     join<btree_map>("btree"),         join<bslack_map>("bslack"), join<bst_map>("bst"),
-    join<chromatic_map>("chromatic"), join<avl_map>("avl"),
+    join<chromatic_map>("chromatic"), join<avl_map>("avl"),       join<container_map>("container"),
 };
 
 }  // namespace

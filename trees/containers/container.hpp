@@ -276,7 +276,7 @@ class container {
   }
 
   template <iterator_like Iterator>
-  void insert(Iterator first, Iterator last) {
+  void insert(Iterator first, Iterator last) {  // NOLINT(performance-unnecessary-value-param)
     for (; first != last; ++first) emplace(*first);
   }
   void insert(list values) { insert(values.begin(), values.end()); }

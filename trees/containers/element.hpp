@@ -39,7 +39,7 @@ struct element : element_header {
 
   static const Key& key_in(const Value& value) noexcept {
     if constexpr (std::is_same_v<Key, Value>) {
-      return value;
+      return value;  // NOLINT(bugprone-return-const-ref-from-parameter)
     } else {
       return value.first;
     }

@@ -16,7 +16,7 @@ struct sequenced {
 
 template <class K>
 const K& bare(const K& key) noexcept {
-  return key;
+  return key;  // NOLINT(bugprone-return-const-ref-from-parameter)
 }
 
 template <class Key>

@@ -92,7 +92,7 @@ class updates {
       if (!std::exchange(asked, true)) accepted = accept();
       return {accepted ? decision::remove : decision::keep, {}, false};
     };
-    do {
+    do {  // NOLINT(bugprone-infinite-loop): `decide` sets the flag
       updater(tree).template update<detail_level::rank>(probe, decide);
     } while (needs_copy);
     if constexpr (entries::borrows_keys) {
