@@ -40,6 +40,7 @@ class tree_base {
  public:
   using reclaimer_type = Reclaimer;
 
+  // NOLINTNEXTLINE(bugprone-crtp-constructor-accessibility): a tree may derive through a class
   explicit tree_base(const options& chosen)
       : heap(heap_for(chosen.placement)),
         paths(chosen),
