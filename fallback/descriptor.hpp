@@ -46,6 +46,11 @@ class alignas(cache_line) weak_descriptor {
     return status & state_mask;
   }
 
+  // Owner: for a state that no helper can be changing.
+  void set_state(word tag, word to) noexcept {
+    status_.store(tag_format::make(0, tag_format::sequence(tag)) | to, release);  // as in `renew`
+  }
+
   // Does nothing if the state is not `from`, or the use is over.
   void change_state(word tag, word from, word to) noexcept {
     compare_and_set(status_, status_in(tag, from), status_in(tag, to));

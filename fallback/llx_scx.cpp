@@ -1,4 +1,4 @@
-#include <trefoil/fallback/llx_scx.hpp>
+#include <trefoil/fallback/descriptor_loan.hpp>
 
 namespace trefoil::detail {
 namespace {
@@ -11,6 +11,7 @@ void finish_scx_of(unsigned thread) noexcept {
   using namespace scx_protocol;
   scx_descriptor& descriptor = descriptors[thread];
   const word tag = descriptor.current_tag(thread) | live;
+  descriptor_loan::recall(tag);
   descriptor.change_state(tag, freezing, aborted);
   if (!in_progress(tag)) return;
   scx_request request;

@@ -101,10 +101,11 @@ inline void copy_request(const scx_descriptor& descriptor, scx_request& request)
   }
 }
 
-// The steps that the owner and its helpers share. Each is harmless when repeated or late.
-inline void run(word tag, const scx_request& request) noexcept {
+// The steps that the owner and its helpers share. Each is harmless when repeated or late. The
+// first `frozen` records are known to have been frozen.
+inline void run(word tag, const scx_request& request, unsigned frozen = 0) noexcept {
   scx_descriptor& descriptor = descriptor_of(tag);
-  for (unsigned i = 0; i < request.count; ++i) {
+  for (unsigned i = frozen; i < request.count; ++i) {
     word found = request.links[i].info;
     if (!request.links[i].target->info.compare_exchange_strong(found, tag) && found != tag) {
       // The record changed since its LLX, or else this SCX has already committed.

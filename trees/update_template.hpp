@@ -128,7 +128,7 @@ class operation {
     return reclaimer::shielded(*thread_, list, [&] {
       reserve(change.unlinked_count);
       reserve_history();
-      if (!conclude(tree_.paths.commit(*thread_, shard_.counters, change.step), what)) return false;
+      if (!commit(change.step, what)) return false;
       settle<reclaimer>(*thread_, tree_.time, *change.parent, *change.field, top | pending,
                         shard_.spare_history);
       for (unsigned i = 0; i < change.unlinked_count; ++i) retire(change.unlinked_objects[i]);
@@ -145,11 +145,20 @@ class operation {
         *thread_, [&](auto protect) { protect(target); },
         [&] {
           if (removed.object != 0) reserve(1);
-          if (!conclude(tree_.paths.commit(*thread_, shard_.counters, step), what)) return false;
+          if (!commit(step, what)) return false;
           if (removed.object != 0) retire(removed);
           return true;
         });
   }
+
+  // Takes a step along the paths. Called in a shielded section.
+  template <class Step>
+  bool commit(Step& step, effect what) noexcept {
+    return conclude(tree_.paths.commit(*thread_, shard_.counters, step), what);
+  }
+
+  // For a tree that commits by a protocol of its own, on no path but the fallback.
+  void note_commit(effect what) noexcept { conclude(path::fallback, what); }
 
   // Commits an edit of `target` that only the fast path can make; see `paths::try_fast`.
   template <class Body>

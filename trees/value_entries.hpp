@@ -68,7 +68,8 @@ class value_entries {
 
   template <class A, class B>
   bool less(const A& a, const B& b) const {
-    if constexpr (Reclaimer::neutralizes) {
+    constexpr bool built_in = coding::exact && std::is_same_v<A, Key> && std::is_same_v<B, Key>;
+    if constexpr (Reclaimer::neutralizes && !built_in) {
       // User code is never jumped out of, so it gets copies of the keys, which need no epoch.
       const std::conditional_t<std::is_same_v<A, Key>, Key, const A&> own_a = a;
       const std::conditional_t<std::is_same_v<B, Key>, Key, const B&> own_b = b;
