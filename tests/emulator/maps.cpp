@@ -6,6 +6,7 @@
 #include <trefoil/trees/bst_map.hpp>
 #include <trefoil/trees/btree_map.hpp>
 #include <trefoil/trees/chromatic_map.hpp>
+#include <trefoil/trees/kary_map.hpp>
 
 #include <array>
 #include <cstdint>
@@ -64,6 +65,7 @@ constexpr std::array kinds{
     join<chromatic_map<number, number>>("chromatic", {.keys = 32}),
     join<avl_map<number, number>>("avl", {.keys = 32}),
     join<test::container_map<number, number>>("container_integer"),
+    join<tiny<kary_map, number>>("kary", {.keys = 24, .rebalances = false}),
 };
 
 }  // namespace

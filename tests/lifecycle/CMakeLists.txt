@@ -10,7 +10,7 @@ if(TREFOIL_SANITIZER)
 endif()
 
 trefoil_test(lifecycle_test
-  SOURCES maps.cpp fork_test.cpp memory_test.cpp threads_test.cpp user_code_test.cpp
+  SOURCES maps.cpp depth_test.cpp fork_test.cpp memory_test.cpp threads_test.cpp user_code_test.cpp
   LIBRARIES trefoil_failures LABELS ${labels})
 if(TREFOIL_SANITIZER)
   target_compile_definitions(lifecycle_test PRIVATE TREFOIL_SANITIZED)

@@ -92,6 +92,7 @@ TEST_P(forked, while_another_thread_waits_in_user_code) {
   for (const site chosen : {site::comparison, site::callback}) {
     auto map = make();
     add_lasting_keys(*map);
+    const long in_the_map = fragile::alive;
     std::latch halted(1);
     std::latch resumed(1);
     const std::jthread other([&] {
@@ -104,13 +105,14 @@ TEST_P(forked, while_another_thread_waits_in_user_code) {
       map->contents();
     });
     halted.wait();
+    const long on_the_lost_stack = fragile::alive - in_the_map;
     EXPECT_TRUE(child_can_use(map));
     EXPECT_TRUE(succeeds_in_child([&] {
       for (int key = 0; key < keys; key += 2) map->calls().perform({method::erase, key});
       for (int round = 0; round < 200; ++round) change_other_keys(*map);
       require(fragile::alive < 1000, "a thread that is gone holds garbage back");
       map.reset();
-      require(fragile::alive < 4, "values outlive the map");  // but for those on the lost stack
+      require(fragile::alive == before.objects + on_the_lost_stack, "values outlive the map");
     }));
     resumed.count_down();
   }

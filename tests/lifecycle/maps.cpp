@@ -5,6 +5,9 @@
 #include <trefoil/trees/bst_map.hpp>
 #include <trefoil/trees/btree_map.hpp>
 #include <trefoil/trees/chromatic_map.hpp>
+#include <trefoil/trees/internal_bst_map.hpp>
+#include <trefoil/trees/kary_map.hpp>
+#include <trefoil/trees/persistent_bst_map.hpp>
 
 #include "tests/support/container_map.hpp"
 
@@ -18,8 +21,15 @@ constexpr map_kind join(const char* name) {
 
 // One line for each map.
 constexpr map_kind kinds[] = {
-    join<btree_map>("btree"),         join<bslack_map>("bslack"), join<bst_map>("bst"),
-    join<chromatic_map>("chromatic"), join<avl_map>("avl"),       join<container_map>("container"),
+    join<btree_map>("btree"),
+    join<bslack_map>("bslack"),
+    join<bst_map>("bst"),
+    join<chromatic_map>("chromatic"),
+    join<avl_map>("avl"),
+    join<kary_map>("kary"),
+    join<persistent_bst_map>("persistent_bst"),
+    join<internal_bst_map>("internal_bst"),
+    join<container_map>("container"),
 };
 
 }  // namespace

@@ -100,8 +100,10 @@ class oracle {
       seen.clear();
       map_.scan_from(key, collect(seen, 5));
       expect(seen == entries(first, std::ranges::next(first, 5, model_.end())), "scan_from");
-      expect(map_.lower(key) == before(first), "lower");
-      expect(map_.higher(key) == at(model_.upper_bound(key)), "higher");
+      if constexpr (requires { map_.lower(key); }) {
+        expect(map_.lower(key) == before(first), "lower");
+        expect(map_.higher(key) == at(model_.upper_bound(key)), "higher");
+      }
     }
   }
 

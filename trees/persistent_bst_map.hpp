@@ -1,0 +1,33 @@
+// trefoil::persistent_bst_map: a lock-free ordered map whose scans are wait-free.
+//
+//   trefoil::persistent_bst_map<int, std::string> names;
+//
+// Its members are those of trees/value_map.hpp, with `scan` and `scan_from`. It has no
+// transactional path: it runs its own protocol under every policy, and counts every change as
+// `fallback`.
+//
+// Nothing rebalances the tree: keys inserted in order make a chain, on which every operation takes
+// linear time. A copy, or a map made from a range, starts out shallow.
+//
+// A scan never starts over. Its steps are bounded by the size of the tree when it began, and by the
+// number of scans that begin meanwhile, whatever updates do. It copies its whole range before the
+// first callback, so an early stop saves little: give it an upper bound. Updates that are under way
+// when a scan, `for_each` or `empty` begins may have to try again.
+//
+// Old versions are freed as soon as no running call can reach them. A thread that stalls while it
+// copies a range holds garbage back, even under debra_plus; one that stalls in a callback does not.
+#pragma once
+
+#include <trefoil/trees/persistent/tree.hpp>
+#include <trefoil/trees/unbalanced/map_operations.hpp>
+
+namespace trefoil {
+
+template <class Key, class T, class Compare = std::less<Key>, class Traits = map_traits<>>
+class persistent_bst_map
+    : public detail::unbalanced::map<detail::persistent::tree<Key, T, Compare, Traits>> {
+ public:
+  using persistent_bst_map::value_map::value_map;
+};
+
+}  // namespace trefoil
