@@ -142,7 +142,7 @@ void enter(comparison& table, const std::vector<contender>& candidates,
 
 // No map can do with less than the key and the value. URLs also lie in a table.
 void check_fits(const std::string& source, std::uint64_t size) {
-  const double most = physical_memory() / (source == "urls" ? 256 : 2 * sizeof(value));
+  const double most = physical_memory() / (source == "urls" ? 256.0 : 2.0 * sizeof(value));
   if (static_cast<double>(size) > most) {
     throw usage_error(fmt::format(
         "a size of {} exceeds this machine's memory, which holds at most {:.0f} entries", size,
