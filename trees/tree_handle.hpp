@@ -24,7 +24,7 @@ class tree_handle {
   }
 
   tree_handle(tree_handle&& other) noexcept(std::is_nothrow_copy_constructible_v<Settings>)
-      : settings_(other.settings_),
+      : settings_(other.settings_),  // NOLINT(performance-move-constructor-init): it stays usable
         options_(other.options_),
         tree_(other.tree_.exchange(nullptr)) {}
 

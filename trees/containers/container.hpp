@@ -372,6 +372,7 @@ class container {
 
   iterator unsafe_erase(const const_iterator& first, const const_iterator& last) {
     iterator at{position(cursor_of(first))};
+    // NOLINTNEXTLINE(performance-unnecessary-copy-initialization): `last` may lie in an element
     for (const const_iterator limit = last; at != limit;) at = unsafe_erase(at);
     return at;
   }
