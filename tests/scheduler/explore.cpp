@@ -20,6 +20,9 @@
 
 #include "tests/scheduler/strategies.hpp"
 
+// Present in a coverage build, where it writes the counts.
+extern "C" [[gnu::weak]] int __llvm_profile_dump();  // NOLINT(bugprone-reserved-identifier)
+
 namespace trefoil::scheduler {
 namespace {
 
@@ -93,7 +96,9 @@ void report(const std::string& reason) {
     ++shared->seed;
     if (shared->exhausted) break;
   }
-  std::exit(EXIT_SUCCESS);  // not _Exit: coverage counts are written at exit
+  // `exit` would copy every page of the parent's heap, only to destroy the tests there.
+  if (__llvm_profile_dump != nullptr) __llvm_profile_dump();
+  std::_Exit(EXIT_SUCCESS);
 }
 
 // Returns the reason for a failure, or nothing.
