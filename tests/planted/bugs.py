@@ -1,0 +1,93 @@
+"""The planted bugs. Each replaces one piece of the library's source; white space is ignored."""
+
+from typing import NamedTuple
+
+
+class Bug(NamedTuple):
+    name: str
+    file: str
+    correct: str
+    wrong: str
+    maps: str = "btree_integers"  # the file of tests/history/maps that is explored
+
+
+BUGS = [
+    # The three paths
+    Bug("the fast path ignores the fallback count", "htm/paths.hpp",
+        "fallbacks_.raised() ? fallback_busy : body()", "body()"),
+    Bug("the middle path skips the tag", "htm/scx_step.hpp",
+        "request_.links[i].target->info.store(info, relaxed);", ""),
+    Bug("the middle path rechecks only the info words", "htm/scx_step.hpp",
+        "!vlx(request_) || !unchanged()", "!vlx(request_)"),
+    Bug("the middle path ignores frozen nodes", "htm/scx_step.hpp",
+        "!vlx(request_) || !unchanged()", "!unchanged()"),
+    Bug("the fallback trusts reads from before it was counted", "htm/scx_step.hpp",
+        "(!after_fast_path || unchanged()) &&", ""),
+    Bug("a transaction commits below a removed parent", "htm/scx_step.hpp",
+        "if (request_.links[i].target->marked.load()) return false;", ""),
+    Bug("a transaction does not mark what it removes", "htm/scx_step.hpp",
+        "target.marked.store(true, relaxed);", ""),
+    Bug("the first update to leave a socket lowers the count", "htm/fallback_count.cpp",
+        "by->arrivals.fetch_sub(1) == 1", "by->arrivals.exchange(0) != 0"),
+    Bug("the count is lowered beside an uncounted update", "htm/tuner.cpp",
+        "if (!drained) return;", ""),
+
+    # LLX and SCX
+    Bug("a helper skips the sequence check", "fallback/llx_scx.hpp",
+        "if (in_progress(tag)) run(tag, request);", "run(tag, request);"),
+    Bug("a descriptor keeps its sequence number", "fallback/descriptor.hpp",
+        "tag_format::sequence(status_.load(relaxed)) + 1",
+        "tag_format::sequence(status_.load(relaxed))"),
+    Bug("nobody helps", "fallback/llx_scx.hpp",
+        "scx_protocol::help<Reclaimer>(thread, info);", ""),
+    Bug("a late helper stores the field", "fallback/llx_scx.hpp",
+        "compare_and_set(*request.field, request.old_value, request.new_value);",
+        "request.field->store(request.new_value);"),
+
+    # Leaves
+    Bug("a reader skips the version check", "trees/btree/leaf.hpp",
+        "leaf_state{state.load(relaxed)}.version() == seen.version()", "true"),
+    Bug("a rewrite keeps the leaf's version", "trees/btree/update.hpp",
+        "at.state.version() + 1", "at.state.version()"),
+    Bug("a transaction does not recheck the leaf", "trees/btree/leaf_edit.hpp",
+        "leaf.state.load() == seen.bits &&", ""),
+    Bug("a merge does not seal its leaves", "trees/btree/tag_steps.hpp",
+        "state = node.seal();", "state{node.state.load()};"),
+    Bug("a query across leaves does not recheck them", "trees/btree/queries.hpp",
+        "now.has(leaf_state::sealed) || !now.same_entries(reads_[i].state)", "false"),
+    Bug("clear does not finalize the old nodes", "trees/btree/clear.hpp",
+        "op.finalize(layout::as_inner(child));", ""),
+
+    # Reclamation
+    Bug("a node is freed one epoch after its removal", "reclaim/epoch.hpp",
+        "grace_period = 3 * epoch_step", "grace_period = epoch_step"),
+    Bug("a merged leaf is never retired", "trees/btree/tag_steps.hpp",
+        "change.unlink({child, sizeof(leaf)});", ""),
+
+
+    # DEBRA+
+    Bug("nobody is neutralized", "reclaim/neutralization.cpp",
+        "return corner(id, signal) &&", "return false &&", "btree_debra_plus"),
+    Bug("the signal jumps out of a half-done SCX", "reclaim/neutralization.cpp",
+        "state.shields.load(relaxed) != 0 ||", "", "btree_debra_plus"),
+    Bug("a neutralized thread carries on", "reclaim/neutralization.cpp",
+        "restore_floating_point_modes(context); jump_to_recovery(state);", "", "btree_debra_plus"),
+    Bug("the collector ignores the hazards", "reclaim/collector.hpp",
+        "if (in_use.contains(each.object)) return false;", "", "btree_debra_plus"),
+
+    # Snapshots
+    Bug("a transaction edits a leaf that a snapshot sees", "trees/btree/leaf_edit.hpp",
+        "&& !time.may_be_seen(leaf)", ""),
+    Bug("a snapshot lets a claimed edit through", "trees/btree/leaf.hpp",
+        "if (time.may_be_seen(*this)) return seal();", ""),
+    Bug("a reader does not stamp a new node", "trees/versions.hpp",
+        "time.fix(to_pointer<node>(child)->stamp);", ""),
+    Bug("a snapshot does not advance the clock", "reclaim/timeline.hpp",
+        "compare_and_set(clock_, time, time + 1);", ""),
+    Bug("a closing snapshot frees what an older one sees", "reclaim/timeline.hpp",
+        "if (!keep(*each, &snapshot))", ""),
+    Bug("clear frees a child that is still pending", "trees/btree/clear.hpp",
+        "tree.for_each_object(root, settle, [](unlinked /*each*/) {});", ""),
+    Bug("pruning drops a version that a snapshot sees", "trees/versions.hpp",
+        "snapshot->time.load() < old->from", "snapshot->time.load() <= old->from"),
+]
