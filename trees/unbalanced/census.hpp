@@ -5,7 +5,7 @@
 #include <trefoil/trees/unbalanced/tree.hpp>
 
 #include <algorithm>
-#include <optional>
+#include <memory>
 #include <stdexcept>
 #include <string>
 
@@ -32,7 +32,7 @@ class census {
   // A key that only routes. The next entry may have the same.
   void add_separator(const key_type& key) {
     require(!last_ || tree_.less(*last_, key), "a routing key is above all keys on its left");
-    last_.emplace(key);
+    last_ = std::make_unique<const key_type>(key);
     after_separator_ = true;
   }
 
@@ -40,7 +40,7 @@ class census {
     const key_type& key = entries_type::key_of(entry);
     require(!last_ || (after_separator_ ? !tree_.less(key, *last_) : tree_.less(*last_, key)),
             "keys ascend from left to right");
-    last_.emplace(key);
+    last_ = std::make_unique<const key_type>(key);
     after_separator_ = false;
     ++shape_.entries;
     if (entries_type::boxed) shape_.bytes += entries_type::entry_bytes;
@@ -55,7 +55,7 @@ class census {
   const Tree& tree_;
   const current_thread thread_;
   const typename Tree::reclaimer_type::hold held_;
-  std::optional<key_type> last_;
+  std::unique_ptr<const key_type> last_;
   bool after_separator_ = false;
   tree_shape shape_;
 };
