@@ -5,6 +5,9 @@
 //   void destroy_object(word)
 //   word birth_of(word)
 //   auto objects_in_use()    a set with `contains(word)`: what must wait, whatever the epoch
+//
+// If it declares `frees_locally`, each thread frees what it retired, which is still in its cache.
+// An idle thread then keeps up to `most_local_bags` bags instead of one.
 #pragma once
 
 #include <trefoil/reclaim/limbo.hpp>
@@ -27,6 +30,10 @@ class collector {
 
   // Called after each operation that retired something.
   void keep_up(thread_record& thread, open_bags& bags) noexcept {
+    if constexpr (requires { requires Owner::frees_locally; }) {
+      if (bags.newly_opened() || thread.garbage_allowance <= 0) keep_up_locally(thread, bags);
+      return;
+    }
     const word epoch = Reclaimer::epoch();
     if (thread.garbage_allowance > 0 && !bags.due(epoch)) return;
     limbo_.seal(bags.take_filled(), epoch);
@@ -69,6 +76,7 @@ class collector {
  private:
   static constexpr std::size_t threads_per_allowance = 64;
   static constexpr unsigned failures_before_yield = 16;
+  static constexpr unsigned most_local_bags = 24;
 
   // Values whose destructors erase other values must not recurse without bound.
   static constexpr unsigned most_nested_collections = 4;
@@ -86,9 +94,20 @@ class collector {
     }
   }
 
-  [[gnu::noinline]] void collect(thread_record& thread, word epoch) noexcept {
+  [[gnu::noinline]] void keep_up_locally(thread_record& thread, open_bags& bags) noexcept {
+    if (thread.garbage_allowance <= 0) advance(thread);
+    const word epoch = Reclaimer::epoch();
+    free_ripe(thread, bags.take_ripe(epoch), epoch);
+    if (bags.count() > most_local_bags) limbo_.seal(bags.take_filled(), epoch);
+    if (!limbo_.empty() && limbo_.first_visit(epoch)) collect(thread, epoch);
+  }
+
+  void collect(thread_record& thread, word epoch) noexcept {
     if (thread.collections_under_way == most_nested_collections) return;
-    bag* ripe = limbo_.take_ripe(epoch);
+    free_ripe(thread, limbo_.take_ripe(epoch), epoch);
+  }
+
+  [[gnu::noinline]] void free_ripe(thread_record& thread, bag* ripe, word epoch) noexcept {
     if (ripe == nullptr) return;
     const auto in_use = owner_.objects_in_use();
     ++thread.collections_under_way;

@@ -2,7 +2,8 @@
 //
 // Each thread fills a bag of its own, then seals it with the epoch and hands it to the structure's
 // limbo. Any thread that updates the structure empties the bags that are ripe. So an idle thread
-// keeps at most one bag, and the structure's destructor can reach all its garbage.
+// keeps at most one bag, and the structure's destructor can reach all its garbage. (A structure may
+// let threads keep a few more, and empty those themselves; see collector.hpp.)
 #pragma once
 
 #include <trefoil/reclaim/epoch.hpp>
@@ -44,6 +45,7 @@ class open_bags {
       fresh->next = filling_;
       fresh->epoch = epoch;
       store_in_order(filling_, fresh);
+      newly_opened_ = true;
     }
     filling_->objects[filling_->count] = object;
     store_in_order(filling_->count, filling_->count + 1);
@@ -56,6 +58,25 @@ class open_bags {
   }
 
   bool empty() const noexcept { return filling_ == nullptr; }
+
+  // True once for each bag that is opened.
+  bool newly_opened() noexcept { return std::exchange(newly_opened_, false); }
+
+  // Takes out the full bags that are ripe at `epoch`: none is younger than the next bag opened.
+  bag* take_ripe(word epoch) noexcept {
+    bag* last = filling_;
+    while (last != nullptr && last->epoch + grace_period > epoch) last = last->next;
+    if (last == nullptr) return nullptr;
+    bag* ripe = last->next;
+    store_in_order<bag*>(last->next, nullptr);
+    return ripe;
+  }
+
+  unsigned count() const noexcept {
+    unsigned bags = 0;
+    for (const bag* each = filling_; each != nullptr; each = each->next) ++bags;
+    return bags;
+  }
 
   bag* take_filled() noexcept {
     bag* filled = filling_;
@@ -83,6 +104,7 @@ class open_bags {
 
   bag* filling_ = nullptr;
   bag* spare_ = nullptr;
+  bool newly_opened_ = false;
 };
 
 class limbo {

@@ -12,9 +12,9 @@ experiments binary() {
   for (const workload& mix : mixes) target.by_workload[mix.name] = 1.3;
   return {{.name = "binary",
            .run = {.workloads = mixes,
-                   .maps = {"chromatic_map", "avl_map", "bst_map"},
-                   .seconds = 0.2,
-                   .rounds = 3},
+                   .maps = {"chromatic_map", "chromatic_map/6", "avl_map", "bst_map"},
+                   .seconds = 0.3,
+                   .rounds = 5},
            .baseline = "cds-bronson-avl",
            .marks = {target},
            .note = "Brown's thesis, in Java on 128 threads: 1.63 to 3.24 times Bronson's tree."}};

@@ -151,6 +151,17 @@ TEST(Chromatic, TakesAtMostThreeStepsForAnInsertAndOneForAnErase) {
   });
 }
 
+TYPED_TEST(Balance, KeepsEveryHintRightWithoutRaces) {
+  open_map<TypeParam> map;
+  int wrong = 0;
+  churn(map, 200, 2000, [&] {
+    map.tree().for_each_parent([&](const inner& node) {
+      for (const side way : {left, right}) wrong += node.hints[way] != hint_for(node.children[way]);
+    });
+  });
+  EXPECT_EQ(wrong, 0);
+}
+
 // `damage` is given the balanced tree of the keys 1 to 4.
 template <class Rules>
 void expect_complaint(const char* invariant, auto damage) {

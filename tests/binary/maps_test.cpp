@@ -105,6 +105,24 @@ TEST(BinaryMaps, ScanOneInstantWhileTheCallbackChangesEverything) {
   EXPECT_EQ(map.validate().entries, count);
 }
 
+// A thread frees these nodes itself, but must hand them over once it has too many.
+TEST(BinaryMaps, FreeTheBacklogOfAThreadThatIsGone) {
+  bst map{{0, 0}};
+  const auto churn = [&](int count) {
+    for (int i = 0; i < count; ++i) map.insert_or_assign(0, i);
+  };
+  constexpr std::size_t slack = 256 << 10;
+  const std::size_t before = detail::pool_bytes_in_use();
+  {
+    const detail::current_thread thread;
+    const debra::hold stalled(*thread);
+    std::thread(churn, 10'000).join();
+  }
+  EXPECT_GT(detail::pool_bytes_in_use(), before + 2 * slack);
+  churn(10'000);
+  EXPECT_LT(detail::pool_bytes_in_use(), before + slack);
+}
+
 // A call for each level of a tree this deep would overflow the small stack.
 constexpr int depth = 2500;
 constexpr std::size_t small_stack = 64 << 10;

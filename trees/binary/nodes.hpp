@@ -26,9 +26,10 @@ inline label make_label(int weight, int height = 0) noexcept {
   return {static_cast<std::int16_t>(weight), static_cast<std::int16_t>(height)};
 }
 
-struct alignas(cache_line) inner : parent_node {
+struct inner : parent_node {
   word key;  // a code if the coding is exact, and otherwise the address of a separator
   atomic<word> children[2];
+  std::atomic<word> hints[2];  // for each child, where its children are; see hints.hpp
 
   item separator() const noexcept { return {static_cast<code>(key), key}; }
 };
@@ -36,8 +37,8 @@ struct alignas(cache_line) inner : parent_node {
 // Only the fast path writes `payload`, and only in a tree that edits in place. Elsewhere a leaf is
 // immutable, and an update need not freeze it.
 struct leaf : node, record {
-  bool vacant;  // the root of an empty tree, which holds no entry
-  label own_label;
+  bool vacant;                             // the root of an empty tree, which holds no entry
+  alignas(sizeof(label)) label own_label;  // where an internal node has its own
   code key_code;
   atomic<word> payload;
 
@@ -47,7 +48,7 @@ struct leaf : node, record {
 inline inner& as_inner(word child) noexcept { return *to_pointer<inner>(child); }
 inline leaf& as_leaf(word child) noexcept { return *to_pointer<leaf>(child); }
 
-inline label label_of(word child) noexcept {
+[[gnu::always_inline]] inline label label_of(word child) noexcept {
   return is_leaf(child) ? as_leaf(child).own_label : std::bit_cast<label>(as_inner(child).spare);
 }
 

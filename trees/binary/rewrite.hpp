@@ -46,7 +46,10 @@ class rewrite {
     const auto on = [&](side way) {
       return valid_ ? children[way] : child_now(op_.tree().time, node.children[way]);
     };
-    return {node.key, label_of(child), on(near_), on(opposite(near_))};
+    const taken result{node.key, label_of(child), on(near_), on(opposite(near_))};
+    note(result.near, node.hints[near_]);
+    note(result.far, node.hints[opposite(near_)]);
+    return result;
   }
 
   item take_leaf(word child) {
@@ -72,6 +75,8 @@ class rewrite {
     node.key = key;
     node.children[near_].store(near, relaxed);  // published by the commit
     node.children[opposite(near_)].store(far, relaxed);
+    node.hints[near_].store(known_hint(near), relaxed);
+    node.hints[opposite(near_)].store(known_hint(far), relaxed);
     set_label(to_word(&node), own);
     return to_word(&node);
   }
@@ -104,6 +109,24 @@ class rewrite {
  private:
   leaf& new_leaf() { return op_.template make_node<leaf>(garbage::leaf); }
 
+  void note(word child, const std::atomic<word>& hint) noexcept {
+    fetch_record(child);
+    known_[known_count_++] = {child, hint.load(relaxed)};
+  }
+
+  // Spares a subtree that only moves from being read.
+  word known_hint(word child) const noexcept {
+    for (unsigned i = 0; i < known_count_; ++i) {
+      if (known_[i].child == child) return known_[i].hint;
+    }
+    return hint_for(child);
+  }
+
+  struct {
+    word child;
+    word hint;
+  } known_[10];  // the children of the nodes taken
+  unsigned known_count_ = 0;
   operation<Tree>& op_;
   change<11, 5> change_;  // the largest step takes five nodes
   const side near_;

@@ -13,6 +13,7 @@
 // Nothing here or in the other files recurses, since a tree may be as deep as it has keys.
 #pragma once
 
+#include <trefoil/trees/binary/hints.hpp>
 #include <trefoil/trees/binary/probe.hpp>
 #include <trefoil/trees/open_snapshot.hpp>
 
@@ -57,6 +58,9 @@ class tree : public tree_base<tree<Entries, Traits, Rules>, typename Traits::rec
   // The nodes of the largest step; or an entry, a separator, two leaves and their parent.
   static constexpr unsigned most_fresh_objects = 5;
 
+  // See collector.hpp. Its garbage is many small nodes, and no user code runs when they go.
+  static constexpr bool frees_locally = !Entries::boxed;
+
   tree(const Entries& settings, const options& chosen)
       : tree::tree_base(chosen), entries(settings) {
     const current_thread thread;
@@ -97,7 +101,9 @@ class tree : public tree_base<tree<Entries, Traits, Rules>, typename Traits::rec
     path_end at{.last = link_at(this->anchor, this->anchor.root)};
     while (!is_leaf(at.last.child)) {
       inner& node = as_inner(at.last.child);
-      at = {at.parent, at.last, link_at(node, node.children[cut(node)])};
+      const side turn = cut(node);
+      fetch_grandchildren(node, turn);
+      at = {at.parent, at.last, link_at(node, node.children[turn])};
       if (stop(at)) break;
     }
     return at;

@@ -18,11 +18,17 @@ namespace trefoil::detail::binary {
 template <class Tree, class Cut>
 [[gnu::noinline]] void rebalance(operation<Tree>& op, const Cut& cut) {
   using rules = typename Tree::rules;
+  const parent_node* above_step = nullptr;  // only compared: hints are wrong from there down
   const auto repair_topmost = [&] {
     bool found = false;
+    bool corrects = above_step == &op.tree().anchor;
     const path_end at = op.tree().descend(cut, [&](const path_end& so_far) {
+      corrects = corrects || so_far.last.parent == above_step ||
+                 to_pointer<parent_node>(so_far.last.child) == above_step;
+      if (corrects) correct_hint(so_far.last);
       return found = rules::violations(so_far.parent_label(), label_of(so_far.last.child)) != 0;
     });
+    above_step = at.grandparent.parent != nullptr ? at.grandparent.parent : &op.tree().anchor;
     return !found || rules::repair(op, at).committed;
   };
   while (op.run(repair_topmost)) {
@@ -61,6 +67,9 @@ class updater {
     const bool changed = op_.run([&] {
       unsigned passed = 0;
       const path_end at = op_.tree().descend(probe_.cut_after(), [&](const path_end& so_far) {
+        for (const atomic<word>& field : so_far.last.inner_parent().children) {
+          fetch_record(field.load(relaxed));
+        }
         if constexpr (Tree::allowed_violations != 0) passed += violations_at(so_far);
         return false;
       });
@@ -89,7 +98,17 @@ class updater {
     if constexpr (Tree::allowed_violations != 0) violations_ -= violations_at(at);
     at.last.child = top;
     violations_ += violations_at(at);
-    return change.commit(top, what);
+    if (!change.commit(top, what)) return false;
+    correct_hints(at);
+    return true;
+  }
+
+  // After a change to the last link of `at`.
+  void correct_hints(const path_end& at) noexcept {
+    for (const link* each : {&at.last, &at.parent}) {
+      if (each->parent == &op_.tree().anchor) break;
+      correct_hint(*each);
+    }
   }
 
   template <class T>
@@ -125,10 +144,12 @@ class updater {
       const path taken = edit.commit_in_place(found.payload, entry.payload, effect::assigns);
       if (taken != path::fallback) return taken == path::fast;
     }
-    violations_ = 0;  // it changes none
     rewrite<Tree> change(op_, at.last);
     change.drop(Tree::entry_at(change.take_leaf(at.last.child)));
-    return change.commit(change.make_leaf(entry, found.own_label), effect::assigns);
+    violations_ = 0;  // it changes none
+    if (!change.commit(change.make_leaf(entry, found.own_label), effect::assigns)) return false;
+    correct_hints(at);
+    return true;
   }
 
   bool remove(const path_end& at) {
@@ -138,6 +159,7 @@ class updater {
       return commit(change, at, change.make_vacant_leaf(), effect::erases);
     }
 
+    const path_end above{{}, at.grandparent, at.parent};
     rewrite<Tree> change(op_, at.parent, at.last.which());
     const taken parent = change.take_top();
     if (parent.near != at.last.child) return false;
@@ -145,11 +167,12 @@ class updater {
     change.drop(Tree::entry_at(change.take_leaf(parent.near)));
     if (edits_in_place()) {
       const path taken = change.commit_in_place(*at.parent.field, parent.far, effect::erases);
+      if (taken == path::fast) correct_hints(above);
       if (taken != path::fallback) return taken == path::fast;
     }
     if constexpr (Tree::allowed_violations != 0) violations_ -= violations_at(at);
     const word top = change.relabel(parent.far, rules::merged(parent.own, label_of(parent.far)));
-    return commit(change, {{}, at.grandparent, at.parent}, top, effect::erases);
+    return commit(change, above, top, effect::erases);
   }
 
   bool edits_in_place() const noexcept {
