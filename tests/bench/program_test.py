@@ -57,6 +57,15 @@ class ProgramTest(unittest.TestCase):
         self.assertEqual([row[0] for row in sheet["rows"]], [2, 16])
         self.assertTrue(all(figure > 0 for row in sheet["rows"] for figure in row))
 
+    @unittest.skipUnless(os.uname().machine == "x86_64", "needs the trap flag")
+    def test_the_internal_bst_costs_what_its_paper_says(self) -> None:
+        report = self.output("internal-bst-costs", "--samples", "9", "--format", "json")
+        costs = {row[0]: (row[1], row[3]) for row in json.loads(report)["sheets"][0]["rows"]}
+        epoch = costs["lookup"][1]
+        self.assertEqual(costs["insert"], (1, epoch + 1))
+        self.assertEqual(costs["simple delete"], (0, epoch + 3))
+        self.assertEqual(costs["complex delete"], (1, epoch + 6))
+
     def test_b_slack_trees_are_fuller_than_the_ab_tree(self) -> None:
         report = self.output("b-slack-shape", "--range", "9000", "--operations", "100",
                              "--format", "json")
