@@ -11,6 +11,8 @@
 #include <trefoil/fallback/descriptor.hpp>
 #include <trefoil/reclaim/epoch.hpp>
 
+#include <algorithm>
+
 namespace trefoil::detail {
 
 struct record {
@@ -87,10 +89,12 @@ inline void publish(scx_descriptor& descriptor, const scx_request& request) noex
   }
 }
 
-// The copy is whole only if the SCX is still `in_progress` afterwards.
+// The copy is whole only if the SCX is still `in_progress` afterwards. Until then any field may
+// hold any word, even the count: the descriptor may have been lent (descriptor_loan.hpp).
 inline void copy_request(const scx_descriptor& descriptor, scx_request& request) noexcept {
   unsigned next = 0;
-  request.count = static_cast<unsigned>(descriptor.read(next++));
+  request.count =
+      static_cast<unsigned>(std::min<word>(descriptor.read(next++), scx_request::most_records));
   request.removed = descriptor.read(next++);
   request.field = to_pointer<atomic<word>>(descriptor.read(next++));
   request.old_value = descriptor.read(next++);

@@ -5,10 +5,10 @@
 
 #include <cstdlib>
 #include <iostream>
-#include <utility>
 
 #include "tests/scheduler/campaign.hpp"
 #include "tests/scheduler/scenarios.hpp"
+#include "tests/scheduler/thread_records.hpp"
 
 namespace trefoil::scheduler {
 namespace {
@@ -80,6 +80,33 @@ TEST(persistent_bst, survives_races_around_the_handshake) {
 
 TEST(kary, scans_help_a_halted_update) { explore_races("kary_strings", scan_races()); }
 
+// The helper of an SCX copies the descriptor after its owner has lent it to another protocol.
+TEST(descriptor_loan, does_not_mislead_a_late_helper) {
+  const history::map_kind* helped_kind = find_kind("persistent_strings");
+  const history::map_kind* borrowing_kind = find_kind("kary_strings");
+  if (helped_kind == nullptr || borrowing_kind == nullptr) GTEST_SKIP() << "needs both maps";
+  const scenario body = [&](std::uint64_t /*seed*/) {
+    reset_thread_records(3);
+    set_sequence_numbers(3, 0);
+    const auto helped = helped_kind->make({.policy = path_policy::fallback_only});
+    const auto borrowing = borrowing_kind->make({.policy = path_policy::fallback_only});
+    const task owner = [&] {
+      helped->calls().perform({insert, 1, 1});
+      borrowing->calls().perform({insert, 1, 1});
+      detail::detach_thread();
+    };
+    const task helper = [&] {
+      helped->calls().perform({get, 1});
+      detail::detach_thread();
+    };
+    run({owner, helper}, {.exchange_thread_local = exchange_record});
+    helped->calls().validate();
+    borrowing->calls().validate();
+    detail::detach_thread();
+  };
+  EXPECT_EQ(explore(body, exhaustive{2}).failure, "");
+}
+
 // After each step of thread 0, thread 1 takes `burst` steps.
 class harassment : public strategy {
  public:
@@ -123,9 +150,7 @@ unsigned steps_of_a_scan(const history::map_kind& kind, unsigned burst) {
       }
       detail::detach_thread();
     };
-    run({scanner, writer}, {.exchange_thread_local = [](void* next) -> void* {
-          return std::exchange(detail::this_thread, static_cast<detail::thread_record*>(next));
-        }});
+    run({scanner, writer}, {.exchange_thread_local = exchange_record});
     detail::detach_thread();
   };
   execute(scenario, {&writer_first, 10'000'000, false, nullptr});
