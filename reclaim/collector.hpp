@@ -25,19 +25,19 @@ class collector {
   static void retire(thread_record& thread, open_bags& bags, retired object,
                      std::size_t bytes) noexcept {
     bags.add(object, Reclaimer::epoch());
-    thread.garbage_allowance -= static_cast<std::ptrdiff_t>(bytes);
+    Reclaimer::pace(thread).garbage_allowance -= static_cast<std::ptrdiff_t>(bytes);
   }
 
   // Called after each operation that retired something.
   void keep_up(thread_record& thread, open_bags& bags) noexcept {
     if constexpr (requires { requires Owner::frees_locally; }) {
-      if (bags.newly_opened() || thread.garbage_allowance <= 0) keep_up_locally(thread, bags);
+      if (bags.newly_opened() || overdrawn(thread)) keep_up_locally(thread, bags);
       return;
     }
     const word epoch = Reclaimer::epoch();
-    if (thread.garbage_allowance > 0 && !bags.due(epoch)) return;
+    if (!overdrawn(thread) && !bags.due(epoch)) return;
     limbo_.seal(bags.take_filled(), epoch);
-    if (thread.garbage_allowance <= 0) advance(thread);
+    if (overdrawn(thread)) advance(thread);
     if (const word latest = Reclaimer::epoch(); limbo_.first_visit(latest)) collect(thread, latest);
   }
 
@@ -81,21 +81,26 @@ class collector {
   // Values whose destructors erase other values must not recurse without bound.
   static constexpr unsigned most_nested_collections = 4;
 
+  static bool overdrawn(thread_record& thread) noexcept {
+    return Reclaimer::pace(thread).garbage_allowance <= 0;
+  }
+
   // A scan reads every thread's announcement, so it gets rarer as threads get more. If scans keep
   // failing, a thread was probably preempted inside an operation: yielding here, outside any, lets
   // it finish.
   static void advance(thread_record& thread) noexcept {
-    thread.garbage_allowance = static_cast<std::ptrdiff_t>(
+    epoch_pace& pace = Reclaimer::pace(thread);
+    pace.garbage_allowance = static_cast<std::ptrdiff_t>(
         tuning::bag_bytes * (1 + thread_records().size() / threads_per_allowance));
     if (Reclaimer::try_advance(thread)) {
-      thread.failed_advances = 0;
-    } else if (++thread.failed_advances >= failures_before_yield) {
+      pace.failed_advances = 0;
+    } else if (++pace.failed_advances >= failures_before_yield) {
       yield_processor();
     }
   }
 
   [[gnu::noinline]] void keep_up_locally(thread_record& thread, open_bags& bags) noexcept {
-    if (thread.garbage_allowance <= 0) advance(thread);
+    if (overdrawn(thread)) advance(thread);
     const word epoch = Reclaimer::epoch();
     free_ripe(thread, bags.take_ripe(epoch), epoch);
     if (bags.count() > most_local_bags) limbo_.seal(bags.take_filled(), epoch);

@@ -37,6 +37,7 @@ struct debra_reclaimer {
     return body();
   }
 
+  static epoch_pace& pace(thread_record& thread) noexcept { return thread.debra_pace; }
   static word epoch() noexcept { return debra_clock.now.load(); }
 
   static bool try_advance(thread_record& thread) noexcept {

@@ -92,7 +92,7 @@ class pin {
 //   the
 //                                    shared objects that `list(protect)` names
 //   hold(thread)                     an epoch that is never cut short
-//   epoch(), try_advance(thread)
+//   epoch(), try_advance(thread), pace(thread)
 //   hazards()                        the objects that must outlive their grace period
 template <class R>
 concept reclaimer = requires(thread_record& thread, bool (*body)(), word object) {
@@ -105,6 +105,7 @@ concept reclaimer = requires(thread_record& thread, bool (*body)(), word object)
   typename R::hold;
   { R::epoch() } -> std::same_as<word>;
   { R::try_advance(thread) } -> std::same_as<bool>;
+  { R::pace(thread) } -> std::same_as<epoch_pace&>;
   { R::hazards().contains(object) } -> std::same_as<bool>;
   { R::hazards().empty() } -> std::same_as<bool>;
 };

@@ -56,7 +56,21 @@ struct sigaction action_of(int signal) {
   return action;
 }
 
-bool membarrier(int command) { return syscall(SYS_membarrier, command, 0, 0) == 0; }
+bool membarrier(int command) {
+  const int saved_errno = errno;
+  const bool done = syscall(SYS_membarrier, command, 0, 0) == 0;
+  errno = saved_errno;
+  return done;
+}
+
+// Makes each thread that has a signal pending take it next. Returns false if that cannot be done.
+bool force_delivery() {
+#ifdef TREFOIL_SEAM
+  return true;
+#else
+  return !signals_are_delayed() && membarrier(MEMBARRIER_CMD_PRIVATE_EXPEDITED);
+#endif
+}
 
 // Sends the signal. Returns whether the thread can run nothing but the handler next.
 bool corner(unsigned id, [[maybe_unused]] int signal) {
@@ -64,24 +78,26 @@ bool corner(unsigned id, [[maybe_unused]] int signal) {
   return interrupt(thread_records().data() + id, [] { on_signal(0, nullptr, nullptr); });
 #else
   const int saved_errno = errno;
-  const bool cornered = syscall(SYS_tgkill, getpid(), states[id].kernel_id.load(), signal) == 0 &&
-                        !signals_are_delayed() && membarrier(MEMBARRIER_CMD_PRIVATE_EXPEDITED);
+  const bool sent = syscall(SYS_tgkill, getpid(), states[id].kernel_id.load(), signal) == 0;
   errno = saved_errno;
-  return cornered;
+  return sent && force_delivery();
 #endif
 }
 
 // Returns whether `other` is now harmless. Without membarrier, it is once its handler has run.
-bool neutralize(thread_record& other, unsigned id, word announced) {
+bool neutralize(thread_record& thread, thread_record& other, word announced) {
   atomic<word>& announcement = other.announcements[debra_plus_pin];
   const int signal = debra_plus_signal();
-  if ((announced & doomed) != 0 || action_of(signal).sa_sigaction != on_signal ||
-      !compare_and_set(announcement, announced, announced | doomed)) {
-    return false;
+  if (action_of(signal).sa_sigaction != on_signal) return false;
+  word mark = announced;  // of this one attempt, so the last step cannot flag a later one
+  if ((announced & doomed) == 0) {
+    mark = thread.next_serial() * epoch_step | doomed;
+    if (!compare_and_set(announcement, announced, mark)) return false;
+  } else if (!force_delivery()) {
+    return false;  // more signals would only pile up
   }
-  // Its next announcement is of a later epoch, so this cannot flag that one.
-  return corner(id, signal) &&
-         compare_and_set(announcement, announced | doomed, announced | doomed | harmless);
+  const auto id = static_cast<unsigned>(&other - (&thread - thread.id));
+  return corner(id, signal) && compare_and_set(announcement, mark, mark | harmless);
 }
 
 // Runs on a thread's first attempt with this record.
@@ -163,14 +179,14 @@ void jump_to_recovery(recovery_state& state) noexcept {
 }
 
 bool debra_plus_reclaimer::try_advance(thread_record& thread) noexcept {
-  const thread_record* const first = &thread - thread.id;
   return debra_plus_clock.try_advance(
       thread, debra_plus_pin, [&](thread_record& other, word epoch) {
         if (lags(other.announcements[debra_plus_hold].load(), epoch)) return true;
         const word announced = other.announcements[debra_plus_pin].load();
-        if ((announced & harmless) != 0 || !lags(announced & ~doomed, epoch)) return false;
-        return announced > epoch || thread.failed_advances < tuning::failures_before_neutralizing ||
-               !neutralize(other, static_cast<unsigned>(&other - first), announced);
+        if ((announced & harmless) != 0 || !lags(announced, epoch)) return false;
+        if ((announced & doomed) == 0 && announced > epoch) return true;
+        return pace(thread).failed_advances < tuning::failures_before_neutralizing ||
+               !neutralize(thread, other, announced);
       });
 }
 

@@ -1,10 +1,12 @@
 // DEBRA+, after "Reclaiming Memory for Lock-Free Data Structures: There has to be a Better Way".
 //
 // A thread that keeps failing to advance the epoch neutralizes those that hold it back:
-//   1. it flags the other's announcement as `doomed`;
+//   1. it swaps the other's announcement for a unique number flagged as `doomed`;
 //   2. it sends the signal, and waits with membarrier until the other can run nothing but the
 //      handler next;
 //   3. it flags the announcement as `harmless`, and the epoch moves on without it.
+// In case it stalls after the first step, any other may take the rest.
+//
 // The handler jumps out of the attempt, unless the thread is in a shielded section. Such a section
 // has named the objects it touches as hazards, runs to its end, and jumps from there. So a
 // half-done SCX is finished, and a transaction that the signal aborted is followed up like any
@@ -156,6 +158,7 @@ struct debra_plus_reclaimer {
     }
   }
 
+  static epoch_pace& pace(thread_record& thread) noexcept { return thread.debra_plus_pace; }
   static word epoch() noexcept { return debra_plus_clock.now.load(); }
 
   TREFOIL_API static bool try_advance(thread_record& thread) noexcept;

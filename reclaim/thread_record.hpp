@@ -19,6 +19,13 @@ enum announcement_kind : unsigned {
   announcement_kinds
 };
 
+// When a thread next tries to advance one reclaimer's epoch, and how hard. Each reclaimer has its
+// own, or the updates of one map could take all the turns of another.
+struct epoch_pace {
+  std::ptrdiff_t garbage_allowance;  // bytes it may retire before it tries
+  unsigned failed_advances;          // in a row
+};
+
 struct alignas(2 * cache_line) thread_record {
   atomic<word> announcements[announcement_kinds];  // see epoch.hpp
 
@@ -26,11 +33,10 @@ struct alignas(2 * cache_line) thread_record {
   unsigned id;
   int node;        // where it last saw itself
   bool transient;  // the thread is past its exit handlers: give the record back at once
-  std::ptrdiff_t garbage_allowance;  // bytes it may retire before it tries to advance an epoch
-  unsigned failed_advances;          // in a row
-  unsigned collections_under_way;    // a destructor that one runs may start another
-  block_cache* caches;               // see pool.hpp
-  hazard_slot* next_hazard_slot;     // see hazard_slots.hpp
+  epoch_pace debra_pace, debra_plus_pace;
+  unsigned collections_under_way;  // a destructor that one runs may start another
+  block_cache* caches;             // see pool.hpp
+  hazard_slot* next_hazard_slot;   // see hazard_slots.hpp
   word serials_issued;
   word scan_left_to_others[announcement_kinds];  // in which epoch; see epoch.hpp
 

@@ -170,11 +170,11 @@ using neutralized = emulated;
 void neutralize_until(const std::stop_token& stop) {
   const detail::current_thread thread;
   while (!stop.stop_requested()) {
-    thread->failed_advances = 100;
+    thread->debra_plus_pace.failed_advances = 100;
     debra_plus::try_advance(*thread);
     std::this_thread::sleep_for(100us);
   }
-  thread->failed_advances = 0;
+  thread->debra_plus_pace.failed_advances = 0;
 }
 
 // An update whose transaction the signal aborted must take effect once, and say so.

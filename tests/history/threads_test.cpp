@@ -17,7 +17,7 @@ void neutralize_until(const std::stop_token& stop) {
   const detail::current_thread thread;
   while (!stop.stop_requested()) {
     for (int i = 0; i < 4; ++i) {
-      thread->failed_advances = detail::tuning::failures_before_neutralizing;
+      thread->debra_plus_pace.failed_advances = detail::tuning::failures_before_neutralizing;
       debra_plus::try_advance(*thread);
     }
     std::this_thread::sleep_for(std::chrono::microseconds(1));

@@ -1,10 +1,14 @@
 #include <gtest/gtest.h>
+#include <linux/membarrier.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include <cfenv>
+#include <chrono>
 #include <csignal>
 #include <trefoil/reclaim/debra_plus.hpp>
+#include <trefoil/trees/bst_map.hpp>
 #include <trefoil/trees/btree_map.hpp>
 
 #include "tests/support/oracle.hpp"
@@ -28,15 +32,19 @@ struct hooked_less {
 using inline_map = btree_map<int, unsigned, std::less<>, map_traits<debra_plus, 4, 4>>;
 using boxed_map = btree_map<int, unsigned, hooked_less, map_traits<debra_plus, 4, 4>>;
 
+// Each assignment to one of these retires the same number of bytes.
+template <class Reclaimer>
+using steady_map = bst_map<int, int, std::less<>, map_traits<Reclaimer>>;
+
 // Advances the epoch as a thread would that has long failed to.
 void advance_impatiently(word epochs) {
   const current_thread thread;
   for (const word goal = debra_plus::epoch() + epochs * detail::epoch_step;
        debra_plus::epoch() < goal;) {
-    thread->failed_advances = 100;
+    thread->debra_plus_pace.failed_advances = 100;
     if (!debra_plus::try_advance(*thread)) std::this_thread::yield();
   }
-  thread->failed_advances = 0;
+  thread->debra_plus_pace.failed_advances = 0;
 }
 
 // Death tests run first, so no handler is installed yet.
@@ -180,6 +188,61 @@ TEST(DebraPlus, MovesOnPastAThreadHaltedInAComparator) {
     halted.join();
     EXPECT_EQ(map.validate().entries, 49U);
   }
+}
+
+TEST(DebraPlus, KeepsBothEpochsMovingBesideAMapWithDebra) {
+  steady_map<debra> plain;
+  steady_map<debra_plus> plus;
+  for (int share = 1; share <= 4; ++share) {
+    const word plain_goal = debra::epoch() + detail::grace_period;
+    const word plus_goal = debra_plus::epoch() + detail::grace_period;
+    for (int round = 0; round < 5000; ++round) {
+      for (int i = 0; i < share; ++i) plain.insert_or_assign(0, round);
+      plus.insert_or_assign(0, round);
+    }
+    EXPECT_GE(debra::epoch(), plain_goal) << share;
+    EXPECT_GE(debra_plus::epoch(), plus_goal) << share;
+  }
+}
+
+// Whether repeating `update` cuts short an attempt that stalls with `flags` in its announcement.
+bool cuts_a_stalled_attempt_short(word flags, const std::function<void()>& update) {
+  enum { starting, stalled, cut_short, released };
+  std::atomic<int> stage{starting};
+  const std::jthread other([&] {
+    const current_thread thread;
+    const bool finished = debra_plus::attempt(*thread, [&] {
+      thread->announcements[detail::debra_plus_pin].fetch_or(flags);
+      for (stage = stalled; stage != released;) {
+      }
+      return true;
+    });
+    if (!finished) stage = cut_short;
+  });
+  while (stage == starting) std::this_thread::yield();
+  const auto deadline = std::chrono::steady_clock::now() + std::chrono::seconds(20);
+  while (stage == stalled && std::chrono::steady_clock::now() < deadline) update();
+  return stage.exchange(released) == cut_short;
+}
+
+TEST(DebraPlus, NeutralizesThoughMostUpdatesGoToAMapWithDebra) {
+  steady_map<debra> plain;
+  steady_map<debra_plus> plus;
+  EXPECT_TRUE(cuts_a_stalled_attempt_short(0, [&] {
+    for (int i = 0; i < 1000; ++i) plain.insert_or_assign(0, i);
+    plus.insert_or_assign(0, 0);
+  }));
+}
+
+TEST(DebraPlus, TakesOverFromAThreadThatStalledBeforeSendingItsSignal) {
+#ifdef TREFOIL_THREAD_SANITIZER
+  GTEST_SKIP() << "the sanitizer delays signals, so none is sent twice";
+#endif
+  steady_map<debra_plus> map{options{}};
+  if (syscall(SYS_membarrier, MEMBARRIER_CMD_PRIVATE_EXPEDITED, 0, 0) != 0) {
+    GTEST_SKIP() << "without membarrier no signal is sent twice";
+  }
+  EXPECT_TRUE(cuts_a_stalled_attempt_short(detail::doomed, [&] { map.insert_or_assign(0, 0); }));
 }
 
 // The signal lands at any instruction, the middle of an SCX included.
