@@ -34,6 +34,7 @@ class scratch {
   auto end() const noexcept { return items_.end(); }
 
  private:
+  // NOLINTNEXTLINE(bugprone-sizeof-expression): the items may be pointers
   static constexpr std::size_t first_capacity = 1 + 1000 / sizeof(T);
 
   [[gnu::noinline]] void grow() {

@@ -17,9 +17,6 @@ class tree : public tree_base<Tree, Reclaimer> {
   using key_compare = Compare;
   using entries_type = value_entries<Key, T, Compare, Reclaimer>;
 
-  tree(const entries_type& settings, const options& chosen)
-      : tree_base<Tree, Reclaimer>(chosen), entries(settings) {}
-
   // Whether no two keys can be equivalent to a K.
   template <class K>
   static constexpr bool names_one_key =
@@ -33,6 +30,12 @@ class tree : public tree_base<Tree, Reclaimer> {
   }
 
   const entries_type entries;
+
+ private:
+  friend Tree;
+
+  tree(const entries_type& settings, const options& chosen)
+      : tree_base<Tree, Reclaimer>(chosen), entries(settings) {}
 
  protected:
   // The entry that a put stores. An assignment keeps the key that is there, in `present`.
