@@ -16,21 +16,14 @@ set(TREFOIL_BENCH_SUITES "" CACHE STRING "Build only these files of suites/, as 
 file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR} ${TREFOIL_INCLUDE_DIR}/trefoil/bench SYMBOLIC)
 
 # bench_part(NAME SOURCES file... OPTIONS flag... [LIBRARIES target...] [UNITY])
-# A part of the program with flags of its own. UNITY joins its files to save compile time; a twin
-# that is never built then gives tools a command for each file.
+# A part of the program with flags of its own. UNITY joins its files to save compile time.
 function(bench_part name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "UNITY" "" "SOURCES;OPTIONS;LIBRARIES")
   add_library(${name} OBJECT ${arg_SOURCES})
   trefoil_compile_settings(${name})
   target_compile_options(${name} PRIVATE ${arg_OPTIONS} -DNDEBUG)
   target_link_libraries(${name} PUBLIC trefoil::trefoil fmt::fmt ${arg_LIBRARIES})
-  if(arg_UNITY)
-    set_target_properties(${name} PROPERTIES
-      UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0 EXPORT_COMPILE_COMMANDS OFF)
-    bench_part(${name}_files SOURCES ${arg_SOURCES} OPTIONS ${arg_OPTIONS}
-      LIBRARIES ${arg_LIBRARIES})
-    set_target_properties(${name}_files PROPERTIES EXCLUDE_FROM_ALL ON)
-  endif()
+  set_target_properties(${name} PROPERTIES UNITY_BUILD ${arg_UNITY} UNITY_BUILD_BATCH_SIZE 0)
 endfunction()
 
 # chosen_sources(VARIABLE FOLDER NAMES): the folder's sources. If there are NAMES, only the files and
@@ -73,7 +66,7 @@ bench_part(bench_workloads UNITY
   SOURCES key_file.cpp key_set.cpp operation_stream.cpp workload.cpp
   OPTIONS -O2)
 bench_part(bench_trial SOURCES trial.cpp OPTIONS -O2)
-bench_part(bench_suites SOURCES ${suites} OPTIONS -O0 -g0)
+bench_part(bench_suites UNITY SOURCES ${suites} OPTIONS -O0 -g0)
 
 # The linker keeps the first copy of an inline function. So optimised parts come first, and
 # Trefoil's maps before the peers, whose flags they must not gain.

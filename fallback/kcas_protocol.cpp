@@ -8,10 +8,10 @@ enum state : word { undecided, succeeded, failed };
 // Field 0 of a descriptor is written last, and is 0 again when the operation is over.
 constexpr unsigned in_use = 0;
 
-constinit thread_table<kcas_descriptors> descriptors;
+constinit thread_table<kcas_descriptors> of_thread;
 
-auto& dcss_of(word tag) noexcept { return descriptors[tag_format::thread(tag)].dcss; }
-auto& kcas_of(word tag) noexcept { return descriptors[tag_format::thread(tag)].kcas; }
+auto& dcss_of(word tag) noexcept { return of_thread[tag_format::thread(tag)].dcss; }
+auto& kcas_of(word tag) noexcept { return of_thread[tag_format::thread(tag)].kcas; }
 
 bool is_dcss(word contents) noexcept { return (contents & kcas_flag::dcss) != 0; }
 bool is_kcas(word contents) noexcept { return (contents & kcas_flag::kcas) != 0; }
@@ -43,7 +43,7 @@ struct dcss_result {
 };
 
 dcss_result run_dcss(thread_record& thread, const dcss_request& request) noexcept {
-  auto& descriptor = descriptors[thread.id].dcss;
+  auto& descriptor = of_thread[thread.id].dcss;
   const word tag = descriptor.renew(thread) | kcas_flag::dcss;
   descriptor.write(1, to_word(request.control));
   descriptor.write(2, request.expected_control);
@@ -61,7 +61,7 @@ dcss_result run_dcss(thread_record& thread, const dcss_request& request) noexcep
 }
 
 // Returns the state of the k-CAS, or nothing if it is over; then the copy is not whole.
-std::optional<word> copy_request(word tag, kcas_request& request) noexcept {
+std::optional<word> copy_changes(word tag, kcas_request& request) noexcept {
   const auto& descriptor = kcas_of(tag);
   request.count = static_cast<unsigned>(descriptor.read(in_use));
   for (unsigned i = 0; i < request.count; ++i) {
@@ -105,7 +105,7 @@ void unlock(word tag, const kcas_request& request) noexcept {
 // Follows the k-CASes that are in each other's way, at rising addresses, and finishes the last.
 void help_kcas(thread_record& thread, word tag) noexcept {
   kcas_request request;
-  while (const std::optional<word> seen = copy_request(tag, request)) {
+  while (const std::optional<word> seen = copy_changes(tag, request)) {
     const word obstacle = seen == undecided ? decide(thread, tag, request) : 0;
     if (obstacle == 0) return unlock(tag, request);
     tag = obstacle;
@@ -114,11 +114,11 @@ void help_kcas(thread_record& thread, word tag) noexcept {
 
 // Another thread will reuse a forgotten thread's descriptors, so its tags must go first.
 void finish_operations_of(unsigned thread) noexcept {
-  help_dcss(descriptors[thread].dcss.current_tag(thread) | kcas_flag::dcss);
-  descriptors[thread].dcss.write(in_use, 0);
-  const word tag = descriptors[thread].kcas.current_tag(thread) | kcas_flag::kcas;
+  help_dcss(of_thread[thread].dcss.current_tag(thread) | kcas_flag::dcss);
+  of_thread[thread].dcss.write(in_use, 0);
+  const word tag = of_thread[thread].kcas.current_tag(thread) | kcas_flag::kcas;
   kcas_of(tag).change_state(tag, undecided, failed);
-  if (kcas_request request; copy_request(tag, request)) unlock(tag, request);
+  if (kcas_request request; copy_changes(tag, request)) unlock(tag, request);
   kcas_of(tag).write(in_use, 0);
 }
 
@@ -137,7 +137,7 @@ bool dcss(thread_record& thread, const dcss_request& request) noexcept {
 }
 
 bool kcas(thread_record& thread, const kcas_request& request) noexcept {
-  auto& descriptor = descriptors[thread.id].kcas;
+  auto& descriptor = of_thread[thread.id].kcas;
   const word tag = descriptor.renew(thread) | kcas_flag::kcas;
   unsigned next = 1;
   for (const cell_change& change : request.used()) {
@@ -161,7 +161,7 @@ word read_locked(atomic<word>& cell) noexcept {
     if (is_dcss(found)) {
       help_dcss(found);
     } else if (kcas_request request;
-               const std::optional<word> seen = copy_request(found, request)) {
+               const std::optional<word> seen = copy_changes(found, request)) {
       for (const cell_change& change : request.used()) {
         if (change.cell == &cell) return seen == succeeded ? change.desired : change.expected;
       }

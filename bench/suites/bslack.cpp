@@ -24,8 +24,8 @@ experiments b_slack() {
                    "(6,16)-tree; filling takes almost twice as long."}};
 }
 
-const suite_registration registered{"b-slack", "bslack_map's memory and speed beside btree_map's",
-                                    b_slack, "papers"};
+const suite_registration bslack_suites{
+    "b-slack", "bslack_map's memory and speed beside btree_map's", b_slack, "papers"};
 
 }  // namespace
 }  // namespace trefoil::bench

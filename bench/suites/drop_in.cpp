@@ -23,8 +23,8 @@ experiments drop_in() {
                  {.workloads = named({"find", "hot-key"}), .sizes = {10'000}, .rounds = 5})};
 }
 
-const suite_registration registered{"drop-in", "concurrent_map beside tbb::concurrent_map",
-                                    drop_in};
+const suite_registration drop_in_suites{"drop-in", "concurrent_map beside tbb::concurrent_map",
+                                        drop_in};
 
 }  // namespace
 }  // namespace trefoil::bench

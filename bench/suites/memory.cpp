@@ -96,7 +96,7 @@ experiments garbage() {
            "Trefoil's updaters yield when the epoch stalls, which spares DEBRA most of that."}};
 }
 
-const std::array<suite_registration, 5> registered{{
+const std::array<suite_registration, 5> memory_suites{{
     {"memory", "Resident bytes per entry, and per map of three entries", memory},
     {"snapshots", "Updates beside an open snapshot; iterating a snapshot", snapshots},
     {"snapshot-memory", "Memory with one snapshot held for a minute", snapshot_memory},

@@ -90,7 +90,7 @@ experiments ycsb() {
            unit_map}};
 }
 
-const std::array<suite_registration, 7> registered{{
+const std::array<suite_registration, 7> speed_suites{{
     {"speed", "btree_map and its peers on five workloads at two sizes (the default)", speed},
     {"mix", "Your own mix, from --updates, --scans and --distributions", mix},
     {"scale", "Time and memory at 10,000,000 keys", scale},

@@ -88,7 +88,7 @@ experiments internal_bst() {
            .baseline = "cds-ellen-bst"}};
 }
 
-const std::array<suite_registration, 5> registered{{
+const std::array<suite_registration, 5> unbalanced_suites{{
     {"k-ary", "kary_map for k from 2 to 64, on a small and a large key range", k_ary, "papers"},
     {"k-ary-ranges", "kary_map's range queries for k from 2 to 64", k_ary_ranges, "papers"},
     {"scan-latency", "Latency of wide scans under heavy updates", scan_latency, "papers"},

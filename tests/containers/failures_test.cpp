@@ -6,7 +6,7 @@
 namespace trefoil::test {
 namespace {
 
-using multimap = tiny_multimap<fragile, int>;
+using fragile_multimap = tiny_multimap<fragile, int>;
 
 // Repeats `action` with every site from the nth on failing, for each n until it returns.
 template <class Action, class Check>
@@ -25,7 +25,7 @@ int fail_ever_later(site kind, Action action, Check check) {
   }
 }
 
-numbers values_of(const multimap& from) {
+numbers values_of(const fragile_multimap& from) {
   numbers values;
   for (const auto& each : from) values.push_back(each.second);
   return values;
@@ -34,8 +34,8 @@ numbers values_of(const multimap& from) {
 TEST(failures, in_merge_and_unsafe_erase_lose_no_element) {
   constexpr int count = 90;
   for (const site kind : {site::comparison, site::pool_allocation}) {
-    multimap source;
-    multimap target;
+    fragile_multimap source;
+    fragile_multimap target;
     for (int i = 0; i < count; ++i) source.emplace(i / 3, i);
     const numbers all = values_of(source);
     const auto check = [&] {

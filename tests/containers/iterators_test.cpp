@@ -7,14 +7,14 @@
 namespace trefoil::test {
 namespace {
 
-using map = tiny_map<int, counted>;
+using counted_map = tiny_map<int, counted>;
 
-void fill(map& values, int count) {
+void fill(counted_map& values, int count) {
   for (int key = 0; key < count; ++key) values.try_emplace(key, key);
 }
 
 // Gives the garbage every chance to go.
-void churn(map& values, int turns = 1500) {
+void churn(counted_map& values, int turns = 1500) {
   for (int turn = 0; turn < turns; ++turn) {
     values.try_emplace(-1);
     values.erase(-1);
@@ -22,8 +22,8 @@ void churn(map& values, int turns = 1500) {
 }
 
 TEST(iterators, see_changes_made_between_their_steps) {
-  map values;
-  map::iterator at = values.end();
+  counted_map values;
+  counted_map::iterator at = values.end();
   fill(values, 4);
   EXPECT_EQ((--at)->first, 3);
   at = values.begin();
@@ -33,14 +33,14 @@ TEST(iterators, see_changes_made_between_their_steps) {
   EXPECT_EQ((at--)->first, 2);
   EXPECT_EQ((at++)->first, 1);
   EXPECT_EQ(keys_of(values.crbegin(), values.crend()), (numbers{3, 2, 1, 0}));
-  EXPECT_EQ(map::reverse_iterator(at)->first, 1);
-  EXPECT_TRUE(map::const_reverse_iterator(at).base() == at);
+  EXPECT_EQ(counted_map::reverse_iterator(at)->first, 1);
+  EXPECT_TRUE(counted_map::const_reverse_iterator(at).base() == at);
   EXPECT_TRUE(values.rend().base() == values.begin() && values.rbegin().base() == values.end());
 }
 
 TEST(lookups, of_one_key_over_and_over_see_every_change) {
   for (int round = 0; round < 3; ++round) {  // each tree is likely to lie where the last one did
-    map values;
+    counted_map values;
     values.try_emplace(1, round);
     ASSERT_EQ(values.at(1).number, round);
     for (int other = 2; other < 40; ++other) {
@@ -57,9 +57,9 @@ TEST(lookups, of_one_key_over_and_over_see_every_change) {
 
 TEST(iterators, keep_their_own_element_alive_and_no_other) {
   constexpr int count = 4000;
-  std::vector<map::iterator> kept;
+  std::vector<counted_map::iterator> kept;
   {
-    map values;
+    counted_map values;
     fill(values, count);
     std::jthread([&] {
       for (int key = 0; key < count; key += 2) kept.push_back(values.find(key));
@@ -67,7 +67,7 @@ TEST(iterators, keep_their_own_element_alive_and_no_other) {
     EXPECT_EQ(values.erase_if([](const auto& each) { return each.first != 7; }), count - 1);
     churn(values);
     EXPECT_LT(counted::alive, count / 2 + 500);
-    for (const map::iterator& each : kept) ASSERT_EQ(each->second.number, each->first);
+    for (const counted_map::iterator& each : kept) ASSERT_EQ(each->second.number, each->first);
     EXPECT_EQ(std::next(kept.front())->first, 7);
     EXPECT_EQ(std::prev(kept.back())->first, 7);
 
@@ -82,11 +82,11 @@ TEST(iterators, keep_their_own_element_alive_and_no_other) {
 }
 
 TEST(iterators, delay_neither_unsafe_removals_nor_clear) {
-  map values;
+  counted_map values;
   fill(values, 100);
-  map::iterator first = values.begin();
-  const map::iterator erased = values.find(50);
-  const map::iterator end = values.end();
+  counted_map::iterator first = values.begin();
+  const counted_map::iterator erased = values.find(50);
+  const counted_map::iterator end = values.end();
   values.unsafe_erase(0);
   EXPECT_EQ(counted::alive, 99);
   values.erase(50);
@@ -98,11 +98,11 @@ TEST(iterators, delay_neither_unsafe_removals_nor_clear) {
 }
 
 TEST(loops, end_though_their_boundary_is_erased) {
-  map values;
+  counted_map values;
   fill(values, 10);
-  const map::iterator last = values.lower_bound(3);
-  const map::iterator stepped = std::next(values.begin(), 3);
-  const map::reverse_iterator low(values.lower_bound(4));
+  const counted_map::iterator last = values.lower_bound(3);
+  const counted_map::iterator stepped = std::next(values.begin(), 3);
+  const counted_map::reverse_iterator low(values.lower_bound(4));
   const auto [two, after_two] = values.equal_range(2);
   values.erase(3);
   churn(values);
@@ -123,22 +123,23 @@ TEST(loops, end_though_their_boundary_is_erased) {
 struct split {};
 
 // Returns the depth of the deepest piece.
-int divide(map::const_range_type whole, std::vector<map::const_range_type>& pieces) {
+int divide(counted_map::const_range_type whole,
+           std::vector<counted_map::const_range_type>& pieces) {
   if (!whole.is_divisible()) {
     pieces.push_back(whole);
     return 0;
   }
-  const map::const_range_type second(whole, split());
+  const counted_map::const_range_type second(whole, split());
   const int depth = divide(whole, pieces);
   return 1 + std::max(depth, divide(second, pieces));
 }
 
 TEST(ranges, split_evenly_down_to_single_elements) {
-  map values;
+  counted_map values;
   EXPECT_TRUE(values.range().empty() && !values.range().is_divisible());
   fill(values, 1000);
   EXPECT_EQ(values.range().size(), 1000U);
-  std::vector<map::const_range_type> pieces;
+  std::vector<counted_map::const_range_type> pieces;
   EXPECT_LE(divide(values.range(), pieces), 16);
   ASSERT_EQ(pieces.size(), 1000U);
   values.erase_if([](const auto& each) { return each.first % 3 != 0; });
@@ -161,7 +162,7 @@ void beside_writers(Write write, Read read) {
 
 TEST(iteration, beside_updates_sees_every_lasting_key_in_order) {
   static constexpr int count = 200;
-  map values;
+  counted_map values;
   fill(values, count);
   const auto write = [&](std::minstd_rand& random) {
     const int key = static_cast<int>(random() % count);
@@ -183,7 +184,7 @@ TEST(iteration, beside_updates_sees_every_lasting_key_in_order) {
     check(values.begin(), values.end(), 1, count / 4);
     check(values.rbegin(), values.rend(), -1, count / 4);
     check(values.begin(), values.lower_bound(97), 1, 25);
-    std::vector<map::const_range_type> pieces;
+    std::vector<counted_map::const_range_type> pieces;
     divide(values.range(), pieces);
     int lasting = 0;
     for (const auto& piece : pieces) {
@@ -194,10 +195,10 @@ TEST(iteration, beside_updates_sees_every_lasting_key_in_order) {
 }
 
 TEST(iterators, stay_valid_while_copies_replace_each_other) {
-  map values;
+  counted_map values;
   beside_writers([&](std::minstd_rand& /*random*/) { values.insert_or_assign(1, 1); },
                  [&] {
-                   std::vector<map::iterator> copies(1, values.try_emplace(1, 1).first);
+                   std::vector<counted_map::iterator> copies(1, values.try_emplace(1, 1).first);
                    for (int turn = 0; turn < 300; ++turn) {
                      copies = std::vector(2, copies[0]);
                      ASSERT_EQ(copies[1]->second.number, 1);

@@ -9,6 +9,7 @@
 #include <set>
 
 #include "tests/scheduler/explore.hpp"
+#include "tests/scheduler/thread_records.hpp"
 
 namespace trefoil::scheduler {
 namespace {
@@ -17,7 +18,7 @@ namespace {
 constexpr unsigned word_count = 3;
 constexpr unsigned control_bit = 1U << word_count;
 
-struct call {
+struct word_call {
   enum { kcas, dcss, load, set_control } what;
   unsigned bits = 0;  // the words it names
   unsigned expected = 0;
@@ -38,7 +39,7 @@ struct call {
   }
 };
 
-using scripts = std::vector<std::vector<call>>;
+using scripts = std::vector<std::vector<word_call>>;
 
 class linearizer {
  public:
@@ -62,7 +63,7 @@ class linearizer {
   }
 
  private:
-  std::vector<call> calls_;
+  std::vector<word_call> calls_;
   std::set<std::pair<unsigned, unsigned>> tried_;
 };
 
@@ -71,8 +72,8 @@ class machine {
   explicit machine(path_policy policy)
       : domain_({.policy = policy, .fast_attempts = 1, .middle_attempts = 1}) {}
 
-  void play(std::vector<call>& calls) {
-    for (call& each : calls) {
+  void play(std::vector<word_call>& calls) {
+    for (word_call& each : calls) {
       each.began = ++clock_;
       each.result = perform(each);
       each.ended = ++clock_;
@@ -81,16 +82,16 @@ class machine {
   }
 
  private:
-  bool perform(const call& next) {
+  bool perform(const word_call& next) {
     std::vector<kcas_change> changes;
     for (unsigned i = 0; i < word_count; ++i) {
       if ((next.bits >> i & 1) == 0) continue;
       changes.push_back({&words_[i], next.expected >> i & 1, next.desired >> i & 1});
     }
-    if (next.what == call::kcas) return domain_.kcas(changes);
-    if (next.what == call::dcss)
+    if (next.what == word_call::kcas) return domain_.kcas(changes);
+    if (next.what == word_call::dcss)
       return domain_.dcss(control_, next.expected >> word_count, changes[0]);
-    if (next.what == call::load) return changes[0].target->load() != 0;
+    if (next.what == word_call::load) return changes[0].target->load() != 0;
     control_.store(next.desired >> word_count);
     return true;
   }
@@ -101,17 +102,13 @@ class machine {
   unsigned clock_ = 0;
 };
 
-void* exchange_record(void* next) {
-  return std::exchange(detail::this_thread, static_cast<detail::thread_record*>(next));
-}
-
-void race(path_policy policy, scripts threads) {
+void run_scripts(path_policy policy, scripts threads) {
   machine shared(policy);
   std::vector<task> tasks;
   for (auto& calls : threads) tasks.emplace_back([&] { shared.play(calls); });
   run(tasks, {.exchange_thread_local = exchange_record});
-  shared.play(threads.emplace_back(
-      std::vector<call>{{call::load, 0b001}, {call::load, 0b010}, {call::load, 0b100}}));
+  shared.play(threads.emplace_back(std::vector<word_call>{
+      {word_call::load, 0b001}, {word_call::load, 0b010}, {word_call::load, 0b100}}));
   if (!linearizer(threads).finds_order()) fail("not linearizable");
 }
 
@@ -121,45 +118,50 @@ scripts random_scripts(std::uint64_t seed) {
   scripts threads(2 + below(3));
   for (auto& calls : threads) {
     for (unsigned left = 2 + below(3); left > 0; --left) {
-      const auto what = below(2) == 0 ? call::kcas : static_cast<decltype(call::what)>(below(4));
+      const auto what =
+          below(2) == 0 ? word_call::kcas : static_cast<decltype(word_call::what)>(below(4));
       // Mostly zeros, so that many calls succeed.
       const unsigned expected = below(3) == 0 ? below(16) : 0;
       const unsigned desired = below(2) == 0 ? below(16) : 0;
       calls.push_back(
-          {what, what == call::kcas ? 1 + below(7) : 1U << below(3), expected, desired});
+          {what, what == word_call::kcas ? 1 + below(7) : 1U << below(3), expected, desired});
     }
   }
   return threads;
 }
 
 // Thread 1 undoes thread 0's k-CAS and reuses its descriptors, while thread 0 may still be helping.
-const scripts undoing{
-    {{call::kcas, 0b011, 0b000, 0b011}, {call::load, 0b010}},
-    {{call::kcas, 0b111, 0b000, 0b111}, {call::kcas, 0b011, 0b011, 0b000}, {call::load, 0b001}}};
+const scripts undoing{{{word_call::kcas, 0b011, 0b000, 0b011}, {word_call::load, 0b010}},
+                      {{word_call::kcas, 0b111, 0b000, 0b111},
+                       {word_call::kcas, 0b011, 0b011, 0b000},
+                       {word_call::load, 0b001}}};
 
-const scripts guarded{{{call::dcss, 0b001, 0b0000, 0b001}},
-                      {{call::set_control, 0, 0, control_bit}, {call::load, 0b001}},
-                      {{call::kcas, 0b011, 0b000, 0b010}}};
+const scripts guarded{{{word_call::dcss, 0b001, 0b0000, 0b001}},
+                      {{word_call::set_control, 0, 0, control_bit}, {word_call::load, 0b001}},
+                      {{word_call::kcas, 0b011, 0b000, 0b010}}};
 
 // Thread 0 fails on word 1. Thread 1 makes that word match after all, and locks it for thread 0,
 // which reads it once its descriptor has another use.
 const scripts failing{
-    {{call::kcas, 0b011, 0b010, 0b001}, {call::kcas, 0b100, 0b000, 0b100}, {call::load, 0b010}},
-    {{call::kcas, 0b010, 0b000, 0b010}, {call::kcas, 0b001, 0b000, 0b001}}};
+    {{word_call::kcas, 0b011, 0b010, 0b001},
+     {word_call::kcas, 0b100, 0b000, 0b100},
+     {word_call::load, 0b010}},
+    {{word_call::kcas, 0b010, 0b000, 0b010}, {word_call::kcas, 0b001, 0b000, 0b001}}};
 
 // The word is never 1, though the descriptor's next use expects it to be.
-const scripts reusing{{{call::kcas, 0b001, 0b000, 0b000}, {call::kcas, 0b001, 0b001, 0b001}},
-                      {{call::load, 0b001}}};
+const scripts reusing{
+    {{word_call::kcas, 0b001, 0b000, 0b000}, {word_call::kcas, 0b001, 0b001, 0b001}},
+    {{word_call::load, 0b001}}};
 
 scenario staged(path_policy policy, const scripts& threads) {
-  return [=](std::uint64_t /*seed*/) { race(policy, threads); };
+  return [=](std::uint64_t /*seed*/) { run_scripts(policy, threads); };
 }
 
 TEST(kcas, checker_rejects_a_torn_read) {
   const auto history = [](bool second_read) {
-    return scripts{
-        {{call::kcas, 0b011, 0b000, 0b011, true, 1, 6}},
-        {{call::load, 0b001, 0, 0, true, 2, 3}, {call::load, 0b010, 0, 0, second_read, 4, 5}}};
+    return scripts{{{word_call::kcas, 0b011, 0b000, 0b011, true, 1, 6}},
+                   {{word_call::load, 0b001, 0, 0, true, 2, 3},
+                    {word_call::load, 0b010, 0, 0, second_read, 4, 5}}};
   };
   EXPECT_TRUE(linearizer(history(true)).finds_order());
   EXPECT_FALSE(linearizer(history(false)).finds_order());
@@ -189,7 +191,7 @@ TEST(kcas, is_linearizable_in_random_races) {
                                    lock_elision, fallback_only}) {
     const seeded how{.count = policy == fallback_only ? 5000U : 1000U,
                      .halts = policy != lock_elision};
-    const scenario body = [=](std::uint64_t seed) { race(policy, random_scripts(seed)); };
+    const scenario body = [=](std::uint64_t seed) { run_scripts(policy, random_scripts(seed)); };
     EXPECT_EQ(explore(body, how).failure, "") << to_string(policy);
   }
 }

@@ -10,6 +10,7 @@
 
 #include "tests/numa/machines.hpp"
 #include "tests/scheduler/explore.hpp"
+#include "tests/scheduler/thread_records.hpp"
 
 namespace trefoil::scheduler {
 namespace {
@@ -36,10 +37,6 @@ struct watchful_step {
   }
 };
 
-void* swap_record(void* next) {
-  return std::exchange(this_thread, static_cast<thread_record*>(next));
-}
-
 int processor_by_record() {
   return this_thread != nullptr ? static_cast<int>(this_thread->id % 2) : 0;
 }
@@ -65,7 +62,7 @@ scenario spells(path_policy policy, unsigned steps) {
       detach_thread();
     };
     run({[&] { work(true); }, [&] { work(false); }, [&] { work(false); }},
-        {.exchange_thread_local = swap_record});
+        {.exchange_thread_local = exchange_record});
     if (shared.fallbacks().root() % (word{1} << 32) != 0) fail("F has lost count");
   };
 }

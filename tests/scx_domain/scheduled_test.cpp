@@ -2,14 +2,11 @@
 #include <gtest/gtest.h>
 
 #include "tests/scheduler/explore.hpp"
+#include "tests/scheduler/thread_records.hpp"
 #include "tests/scx_domain/market.hpp"
 
 namespace trefoil::scheduler {
 namespace {
-
-void* exchange_record(void* next) {
-  return std::exchange(detail::this_thread, static_cast<detail::thread_record*>(next));
-}
 
 template <class Reclaimer>
 scenario trading(path_policy policy) {
