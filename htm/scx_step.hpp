@@ -23,7 +23,8 @@ class scx_step {
     const std::optional<word> info = llx<Reclaimer>(thread, target);
     if (!info) return nullptr;
     word* values = values_ + value_count_;
-    for (atomic<word>& field : fields) values_[value_count_++] = field.load();
+    for (std::size_t i = 0; i < fields.size(); ++i) values[i] = fields[i].load();
+    value_count_ += fields.size();
     fields_[request_.count] = {fields.data(), fields.size()};
     request_.add(target, *info, removes);
     return values;
@@ -89,7 +90,7 @@ class scx_step {
 
   scx_request request_;
   field_range fields_[scx_request::most_records];
-  unsigned value_count_ = 0;
+  std::size_t value_count_ = 0;
   word values_[MostFields];
 };
 
