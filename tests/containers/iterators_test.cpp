@@ -1,5 +1,6 @@
 // Iterators that are kept, and iteration beside erases.
 #include <random>
+#include <set>
 #include <thread>
 
 #include "support.hpp"
@@ -51,6 +52,10 @@ TEST(lookups, of_one_key_over_and_over_see_every_change) {
       values.emplace(other, 0);
       values.emplace(1, 0);
       ASSERT_EQ(values.at(1).number, 0);
+      const map::node_type node = values.unsafe_extract(1);
+      ASSERT_FALSE(values.contains(1));
+      values.emplace(1, 0);
+      ASSERT_TRUE(values.contains(1));
     }
   }
 }
@@ -210,6 +215,49 @@ TEST(iterators, stay_valid_while_copies_replace_each_other) {
 struct own_order {
   bool operator()(int a, int b) const { return a < b; }
 };
+
+// A mapped value that calls a function when it is destroyed.
+using farewell = std::shared_ptr<void>;
+using borrowing_map = tiny_map<int, farewell, own_order>;
+
+template <class F>
+farewell on_destruction(F f) {
+  return {nullptr, [f](void* /*nothing*/) { f(); }};
+}
+
+TEST(unsafe_erase, loses_no_key_that_the_destructor_of_an_erased_value_inserts) {
+  constexpr int count = 2000;
+  int going = 0;
+  std::set<int> added;
+  borrowing_map values;
+  const auto add_just_before = [&] {
+    if (going != 0 && added.insert(going - 1).second) values.emplace(going - 1, nullptr);
+  };
+  for (int key = 1; key <= count; ++key) values.emplace(2 * key, nullptr);
+  for (int key = 1; key <= count; ++key) {
+    values.insert_or_assign(-1, on_destruction(add_just_before));
+    going = 2 * (key * 773 % count + 1);
+    values.unsafe_erase(going);
+    going = 0;
+    if (key % 16 != 0) continue;
+    ASSERT_NO_THROW(values.validate());
+  }
+  ASSERT_FALSE(added.empty());
+  for (const int key : added) ASSERT_TRUE(values.contains(key)) << key;
+}
+
+TEST(erase, takes_a_limit_that_goes_with_one_of_the_elements) {
+  constexpr int count = 4000;
+  borrowing_map::const_iterator limit;
+  borrowing_map values;
+  for (int key = 0; key < count; ++key) {
+    values.emplace(key, key == 1 ? on_destruction([&] { limit = {}; }) : nullptr);
+  }
+  limit = values.find(count - 1);
+  values.erase(values.begin(), limit);
+  EXPECT_TRUE(limit == borrowing_map::const_iterator());
+  EXPECT_EQ(values.size(), 1U);
+}
 
 TEST(equal_keys, stay_in_the_order_of_insertion_beside_erases) {
   struct ticket {

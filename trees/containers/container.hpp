@@ -344,7 +344,8 @@ class container {
   }
   iterator erase(const iterator& at) { return erase(const_iterator(at)); }
 
-  iterator erase(const const_iterator& first, const const_iterator& last) {
+  // NOLINTNEXTLINE(performance-unnecessary-value-param): `last` may lie in an element
+  iterator erase(const const_iterator& first, const_iterator last) {
     iterator at{position(cursor_of(first))};
     while (cursor_of(at).get() != nullptr && at != last) at = erase(at);
     return at;

@@ -75,11 +75,13 @@ class updates {
   template <class Accept>
   static bool detach(const cursor<Kind>& at, Accept accept) {
     tree_type& tree = *at.tree();
-    const current_thread thread;
-    const typename tree_type::reclaimer_type::hold held(*thread);  // the separator may be retired
+    // It frees garbage only at its end, when the loan is settled: a destructor may use the tree.
+    updater writer(tree);
+    thread_record& thread = writer.op().thread();
+    const typename tree_type::reclaimer_type::hold held(thread);  // the separator may be retired
     const auto& place = at.place();
     const auto probe = tree.probe(place);
-    const loan due = loan_of(tree, probe);
+    const loan due = loan_of(writer.op(), probe);
 
     bool asked = false;
     bool accepted = false;
@@ -93,7 +95,7 @@ class updates {
       return {accepted ? decision::remove : decision::keep, {}, false};
     };
     do {  // NOLINT(bugprone-infinite-loop): `decide` sets the flag
-      updater(tree).template update<detail_level::rank>(probe, decide);
+      writer.template update<detail_level::rank>(probe, decide);
     } while (needs_copy);
     if constexpr (entries::borrows_keys) {
       if (accepted && due.borrower != nullptr) due.borrower->borrow(*due.next_lender);
@@ -111,8 +113,10 @@ class updates {
   };
 
   template <class Probe>
-  static loan loan_of([[maybe_unused]] tree_type& tree, [[maybe_unused]] const Probe& probe) {
+  static loan loan_of([[maybe_unused]] operation<tree_type>& op,
+                      [[maybe_unused]] const Probe& probe) {
     if constexpr (entries::borrows_keys) {
+      tree_type& tree = op.tree();
       for (;;) {
         btree::leaf_cursor<tree_type, present_reader<tree_type>> leaves({&tree});
         leaves.seek(probe);
@@ -127,8 +131,7 @@ class updates {
           return {to_pointer<typename entries::separator>(fence.payload),
                   &entries::element_of(view[view.count - 2])};
         }
-        operation<tree_type> op(tree);  // a failure cut an earlier repair short
-        btree::rebalancer<tree_type>(op).repair(probe);
+        btree::rebalancer<tree_type>(op).repair(probe);  // a failure cut an earlier one short
       }
     }
     return {};
