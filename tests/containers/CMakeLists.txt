@@ -3,6 +3,9 @@ trefoil_test(containers_test
   LIBRARIES trefoil LABELS quick containers)
 target_compile_options(containers_test PRIVATE -O0)  # quick to compile
 
+trefoil_test(read_only_test SOURCES read_only_test.cpp LIBRARIES trefoil LABELS containers)
+target_compile_options(read_only_test PRIVATE -O0)
+
 # ThreadSanitizer cannot see how the installed oneTBB and OpenMP runtimes synchronize.
 if(CMAKE_CROSSCOMPILING OR TREFOIL_SANITIZER MATCHES "thread")
   return()
