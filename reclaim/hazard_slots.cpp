@@ -42,13 +42,14 @@ hazard_block* block_with_room(hazard_block* block) {
 
 hazard_slot* find_free_hazard_slot(thread_record& thread) {
   hazard_slot*& next = thread.next_hazard_slot;
-  auto* const current = to_pointer<hazard_block>(to_word(next) & ~(alignof(hazard_block) - 1));
+  hazard_block* const current = block_of(next);
   if (current != nullptr) {
     hazard_slot* const end = std::end(current->slots);
     if (hazard_slot* found = std::find_if(next, end, is_free); found != end) return next = found;
   }
   hazard_block* const chosen = block_with_room(current);
   if (chosen != current) {
+    if (current != nullptr) current->last.forget();
     chosen->state.store((chosen->state.load() | state_flags) + 1 + hazard_block::open);
   }
   next = std::ranges::find_if(chosen->slots, is_free);

@@ -7,6 +7,9 @@
 // A copy of a `hazard` shares the slot. With a slot of its own, the object could move from a slot
 // that a scan has yet to read to one that the scan has passed.
 //
+// The one exception is a block's `last_find`, which keeps its object alive too. Its owner may copy
+// that object to a slot of the same block at any time, since a scan reads the slots after it.
+//
 // Slots lie in blocks that belong to a thread record and last as long as the process. Only that
 // record's thread takes them; any thread, even one without a record, gives them back.
 #pragma once
@@ -17,10 +20,30 @@
 
 namespace trefoil::detail {
 
-// Every store is a release. Partners: the loads in `scan_hazards`, `take_slot` and `is_sole`.
+// Every store is a release. Partners: the loads in `scan_hazards`, `is_sole` and the search for a
+// free slot.
 struct hazard_slot {
   std::atomic<word> holders;
   std::atomic<word> object;
+
+  // The slot is free, and gets one holder. `named` is alive for another reason until this returns.
+  hazard_slot* take(word named) noexcept {
+    object.store(named, release);
+    holders.store(1, release);
+    return this;
+  }
+};
+
+// What a thread last found, in which structure and under which key. Scans read only `object`.
+struct last_find {
+  word structure;  // a serial, or 0
+  word key;
+  std::atomic<word> object;
+
+  void forget() noexcept {
+    structure = 0;
+    object.store(0, release);  // partner: the load in `scan_hazards`
+  }
 };
 
 struct alignas(4096) hazard_block {
@@ -31,13 +54,26 @@ struct alignas(4096) hazard_block {
   std::atomic<word> state;
   hazard_block* older;       // in the list of all blocks
   hazard_block* next_owned;  // in its owner's ring
+  last_find last;            // empty unless the block is open
   alignas(cache_line) hazard_slot slots[252];
 };
+
+inline hazard_block* block_of(hazard_slot* slot) noexcept {
+  return to_pointer<hazard_block>(to_word(slot) & ~(alignof(hazard_block) - 1));
+}
 
 TREFOIL_API extern std::atomic<hazard_block*> newest_hazard_block;
 
 // Returns a free slot, which is also the thread's `next_hazard_slot`. Throws std::bad_alloc.
 TREFOIL_API hazard_slot* find_free_hazard_slot(thread_record& thread);
+
+inline hazard_slot* free_hazard_slot(thread_record& thread) {
+  hazard_slot* slot = thread.next_hazard_slot;
+  while (slot == nullptr || slot->holders.load(acquire) != 0) [[unlikely]] {
+    slot = find_free_hazard_slot(thread);
+  }
+  return slot;
+}
 
 class hazard {
  public:
@@ -55,26 +91,15 @@ class hazard {
     is_sole() ? slot_->holders.store(0, release) : void(slot_->holders.fetch_sub(1));
   }
 
-  // Takes over a slot from `take_slot`, or null.
+  // Takes over a slot from `hazard_slot::take`, or null.
   explicit hazard(hazard_slot* taken) noexcept : slot_(taken) {}
-
-  // A slot with one holder. `object` is alive for another reason until this returns.
-  static hazard_slot* take_slot(thread_record& thread, word object) {
-    hazard_slot* slot = thread.next_hazard_slot;
-    while (slot == nullptr || slot->holders.load(acquire) != 0) [[unlikely]] {
-      slot = find_free_hazard_slot(thread);
-    }
-    slot->object.store(object, release);
-    slot->holders.store(1, release);
-    return slot;
-  }
 
   // Lets go of the object before. `object` is alive for another reason until this returns. Throws
   // std::bad_alloc, but only if this holds no slot or shares it.
   void protect(const void* object) {
     if (slot_ != nullptr && is_sole()) return slot_->object.store(to_word(object), release);
     const current_thread thread;
-    *this = hazard(take_slot(*thread, to_word(object)));
+    *this = hazard(free_hazard_slot(*thread)->take(to_word(object)));
   }
 
  private:
@@ -95,6 +120,7 @@ std::size_t scan_hazards(Note note) noexcept {
     if ((state & hazard_block::dormant) != 0) continue;
     cost += std::size(block->slots);
     bool idle = (state & hazard_block::open) == 0;
+    if (const word found = block->last.object.load(acquire); found != 0) note(found);
     for (const hazard_slot& slot : block->slots) {
       if (slot.holders.load(acquire) == 0) continue;
       idle = false;

@@ -1,5 +1,6 @@
 #include <pthread.h>
 
+#include <trefoil/reclaim/hazard_slots.hpp>
 #include <trefoil/reclaim/pool.hpp>
 #include <trefoil/reclaim/sanitizers.hpp>
 #include <trefoil/reclaim/thread_record.hpp>
@@ -53,6 +54,7 @@ unsigned take_lowest_id() {
 }
 
 void give_back(unsigned id) {
+  if (hazard_block* block = block_of(records[id].next_hazard_slot)) block->last.forget();
   sanitizers::hand_over(&records[id].id);
   ids_taken[id / ids_per_word].fetch_and(~bit_of(id));
 }

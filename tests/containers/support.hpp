@@ -24,12 +24,17 @@ using tiny_multimap =
 // Can be neither copied nor moved.
 struct counted {
   static inline std::atomic<long> alive = 0;
+  static constexpr int watched = -2;  // those with this number are also counted apart
+  static inline std::atomic<long> watched_alive = 0;
 
-  explicit counted(int from = 0) : number(from) { ++alive; }
+  explicit counted(int from = 0) : number(from) {
+    ++alive;
+    if (from == watched) ++watched_alive;
+  }
   counted(const counted&) = delete;
   counted& operator=(const counted&) = delete;
   ~counted() {
-    number = -1;
+    if (number.exchange(-1) == watched) --watched_alive;
     --alive;
   }
 

@@ -3,7 +3,8 @@
 //
 // A step searches for the element's place, which works whether or not the element is still there.
 // The search also notes the next few slots of the leaf, which later steps use for as long as the
-// leaf is unchanged. In the same way a thread remembers the last number that it looked up.
+// leaf is unchanged. A thread also keeps the last element that it found by a number, and finds it
+// again without a search or an epoch.
 #pragma once
 
 #include <trefoil/trees/containers/leaf_witness.hpp>
@@ -137,40 +138,33 @@ class cursor {
   cursor(match found, word home) noexcept
       : element_(found.target), slot_(found.slot), home_(home) {}
 
-  struct last_look_up {
-    word tree_serial = 0;
-    code key = 0;
-    word payload = 0;
-    leaf_witness<reclaimer> witness;
-  };
-
   template <class K>
   [[gnu::noinline]] static match look_up(tree_type& tree, const K& key) {
     const current_thread thread;
-    const typename reclaimer::hold held(*thread);
-    const word payload = payload_at(tree, tree.probe(key));
-    if (payload == 0) return {};
-    return {to_pointer<element>(payload), hazard::take_slot(*thread, payload)};
-  }
-
-  // 0 if there is no match. Called in an epoch.
-  template <class Probe>
-  static word payload_at(tree_type& tree, const Probe& probe) {
+    const auto probe = tree.probe(key);
     if constexpr (entries::coding::exact) {
-      static constinit thread_local last_look_up last;
-      if (last.key == probe.lowest && last.tree_serial == tree.serial) {
-        if (const last_look_up copy = last; copy.witness.still_true()) return copy.payload;
+      hazard_slot* const slot = free_hazard_slot(*thread);
+      last_find& last = block_of(slot)->last;
+      const auto number = static_cast<word>(probe.lowest);
+      word found = last.object.load(relaxed);
+      // Linearization point of a repeat: the load of the flag. An erase sets it before its commit,
+      // and an unsafe_ removal changes the serial.
+      if (last.key != number || last.structure != tree.serial ||
+          to_pointer<element>(found)->erased()) {
+        const typename reclaimer::hold held(*thread);
+        const auto seen = tree.look_up(probe);
+        if (seen.found == 0) return {};
+        found = seen.payload;
+        last.structure = tree.serial;
+        last.key = number;
+        last.object.store(found, release);  // partner: the load in `scan_hazards`
       }
-      return btree::with_kernel_for<Probe>(tree.isa, [&tree, probe](auto kernel) {
-        const word epoch = reclaimer::epoch();
-        const auto at = tree.template seek_with<detail_level::match>(probe, kernel);
-        const word payload = at.place.match != 0 ? at.found.payload : 0;
-        last = {tree.serial, probe.lowest, payload, {*at.node, at.state, epoch}};
-        return payload;
-      });
+      return {to_pointer<element>(found), slot->take(found)};
     } else {
+      const typename reclaimer::hold held(*thread);
       const auto seen = tree.look_up(probe);
-      return seen.found != 0 ? seen.payload : 0;
+      if (seen.found == 0) return {};
+      return {to_pointer<element>(seen.payload), free_hazard_slot(*thread)->take(seen.payload)};
     }
   }
 

@@ -17,10 +17,10 @@ class element_header {
   // Published by the commit that links the element.
   void enter_tree(word number) noexcept { bits_.store(number << 1, relaxed); }
 
-  // Set before the commit that erases the element, and published by it. If that commit throws, the
-  // flag stays: it only ever makes a loop stop at the element's key.
-  void mark_erased() noexcept { bits_.fetch_or(erased_flag, relaxed); }
-  bool erased() const noexcept { return (bits_.load(relaxed) & erased_flag) != 0; }
+  // Set before the commit that erases the element. If that commit throws, the flag stays: it only
+  // ever makes a loop stop at the element's key, or a lookup search.
+  void mark_erased() noexcept { bits_.fetch_or(erased_flag); }
+  bool erased() const noexcept { return (bits_.load() & erased_flag) != 0; }
 
   element_header* next() const noexcept { return to_pointer<element_header>(bits_.load(relaxed)); }
   void link(element_header* next) noexcept { bits_.store(to_word(next) | erased_flag, relaxed); }

@@ -197,7 +197,8 @@ class element_tree : public btree::tree<element_entries<Kind>, typename Kind::tr
 
   ~element_tree() { this->entries.close(); }
 
-  const word serial = current_thread()->next_serial();  // unlike the address, never reused
+  // Unlike the address, never reused. Each unsafe_ removal draws another.
+  word serial = current_thread()->next_serial();
 };
 
 template <class Kind>

@@ -92,6 +92,7 @@ class updates {
       needs_copy = found.state.has(btree::leaf_state::sealed);
       if (needs_copy) return {decision::put, found.found, false};
       if (!std::exchange(asked, true)) accepted = accept();
+      if (accepted) tree.serial = thread.next_serial();
       return {accepted ? decision::remove : decision::keep, {}, false};
     };
     do {  // NOLINT(bugprone-infinite-loop): `decide` sets the flag
