@@ -8,6 +8,8 @@
 #include <trefoil/trees/btree_map.hpp>
 #include <trefoil/trees/concurrent_map.hpp>
 
+#include <csignal>
+
 namespace trefoil::detail {
 namespace {
 
@@ -54,8 +56,9 @@ TEST(lookups, write_to_no_map_node_or_element) {
   int right = 0;
   for (int key = 0; key < count; ++key) right += look_up(*both, key);
   EXPECT_EQ(right, 6 * count);
-  EXPECT_DEATH(both->elements.erase(0), "");
-  EXPECT_DEATH(both->values.erase(0), "");
+  std::signal(SIGSEGV, SIG_DFL);  // ThreadSanitizer's handler deadlocks on a fault in an atomic
+  EXPECT_EXIT(both->elements.erase(0), testing::KilledBySignal(SIGSEGV), "");
+  EXPECT_EXIT(both->values.erase(0), testing::KilledBySignal(SIGSEGV), "");
   ASSERT_EQ(mprotect(chunk, chunk_bytes, PROT_READ | PROT_WRITE), 0);
   destroy(both);
 }
