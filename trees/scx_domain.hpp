@@ -163,7 +163,8 @@ class scx_domain {
   // debra_plus may jump out of the body at any instruction, and start it over unless its SCX has
   // succeeded. So there the body stores its results before the SCX, holds nothing with a
   // destructor, and does not allocate, lock, throw, or call a map or another `run`. A constructor
-  // called by `attempt.make` may do all that, but may read only linked records.
+  // called by `attempt.make` may do all that, but may read only linked records; and the body
+  // must not catch what it throws.
   template <class Body>
   bool run(Body&& body) {
     attempt current(structure_);

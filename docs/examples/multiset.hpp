@@ -13,7 +13,7 @@ template <class Key, class Reclaimer = trefoil::debra>
 class multiset {
  public:
   explicit multiset(const trefoil::options& chosen = {})
-      : domain_(chosen), head_(std::nullopt, 0, domain_.template make<node>(std::nullopt, 0)) {}
+      : domain_(chosen), head_(domain_.template make<node>(nullptr)) {}
 
   ~multiset() {
     for (node* rest = head_.next.load(); rest != nullptr;) {
@@ -84,7 +84,8 @@ class multiset {
   using attempt = trefoil::scx_attempt<Reclaimer>;
 
   struct node : trefoil::data_record {
-    node(std::optional<Key> own, std::uint64_t copies, node* following = nullptr)
+    explicit node(node* following) : count(0), next(following) {}
+    node(std::optional<Key> own, std::uint64_t copies, node* following)
         : key(std::move(own)), count(copies), next(following) {}
 
     const std::optional<Key> key;  // none at either end of the list
