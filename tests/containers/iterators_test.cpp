@@ -52,7 +52,7 @@ TEST(lookups, of_one_key_over_and_over_see_every_change) {
       values.emplace(other, 0);
       values.emplace(1, 0);
       ASSERT_EQ(values.at(1).number, 0);
-      const map::node_type node = values.unsafe_extract(1);
+      const counted_map::node_type node = values.unsafe_extract(1);
       ASSERT_FALSE(values.contains(1));
       values.emplace(1, 0);
       ASSERT_TRUE(values.contains(1));
@@ -61,7 +61,7 @@ TEST(lookups, of_one_key_over_and_over_see_every_change) {
 }
 
 TEST(lookups, keep_the_last_element_found_until_the_next_or_the_thread_ends) {
-  map values;
+  counted_map values;
   for (const int key : {0, 1}) values.emplace(key, counted::watched);
   const auto alive_after_erasing = [&](int key) {
     values.erase(key);
