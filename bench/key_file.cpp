@@ -148,8 +148,9 @@ key_list parse_text(const std::string& path, std::string_view text, bool integer
       keys.strings.emplace_back(line);
       return;
     }
-    const char* end = line.data() + line.size();
-    const auto parsed = std::from_chars(line.data(), end, keys.integers.emplace_back());
+    const char* start = line.data();
+    const char* end = start + line.size();
+    const auto parsed = std::from_chars(start, end, keys.integers.emplace_back());
     if (parsed.ec != std::errc() || parsed.ptr != end) {
       refuse(path, number,
              fmt::format("'{}' is not an integer from 0 to {}; for text, add --key-format strings",

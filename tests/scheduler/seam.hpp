@@ -28,7 +28,7 @@ class atomic {
   atomic& operator=(const atomic&) = delete;
 
   T load(order = seq_cst, site where = site::current()) const noexcept {
-    scheduler::step(scheduler::action::read, this, sizeof(T), where);
+    scheduler::step(scheduler::action::read, this, sizeof(atomic), where);
     return value_;
   }
 
@@ -71,7 +71,7 @@ class atomic {
  private:
   template <class Change>
   T modify(Change change, site where) noexcept {
-    scheduler::step(scheduler::action::write, this, sizeof(T), where);
+    scheduler::step(scheduler::action::write, this, sizeof(atomic), where);
     const T old = value_;
     value_ = static_cast<T>(change(old));
     return old;
