@@ -22,7 +22,9 @@ function(trefoil_test name)
   if("quick" IN_LIST arg_LABELS)
     add_dependencies(quick_tests ${name})
   endif()
-  if(arg_EACH_ISA AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  # ThreadSanitizer gets the scalar search whatever the variable says.
+  if(arg_EACH_ISA AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64"
+      AND NOT TREFOIL_SANITIZER MATCHES "thread")
     foreach(isa IN ITEMS scalar avx2)
       add_test(NAME ${name}_${isa} COMMAND ${name})
       set_tests_properties(${name}_${isa} PROPERTIES
