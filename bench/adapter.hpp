@@ -91,7 +91,9 @@ class adapted final : public subject {
       const auto& key = key_in(operations.keys + i);
       const value stored = value_in(operations.keys[i]);
       if (what <= action::find_then_assign) {
-        stray_bits |= map_.find(key) & ~stored;
+        value found = map_.find(key);
+        asm("" : "+r"(found));  // or the compiler branches around the check when nothing is found
+        stray_bits |= found & ~stored;
         if (what == action::find) continue;
       }
       if (what == action::insert) {
