@@ -103,6 +103,15 @@ TEST(Shape, InterleavedSortedRunsFillTheLeaves) {
   }
 }
 
+TEST(Shape, ErasesLeaveTheLeavesAThirdFull) {
+  number_map map(ascending(20000));
+  for (int key = 0; key < 20000; ++key) {
+    if (key % 5 != 0) map.erase(key);
+  }
+  const tree_shape shape = map.validate();
+  EXPECT_GE(3 * shape.entries, shape.leaves * map_traits<>::leaf_capacity);
+}
+
 TEST(Snapshots, SplitIntoSimilarPiecesForAParallelLoop) {
   number_map map(ascending(10000));
   const auto snapshot = map.snapshot();

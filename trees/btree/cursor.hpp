@@ -72,6 +72,23 @@ class leaf_cursor {
     }
   }
 
+  // If `last` lies to the right of all siblings, fetches the first leaves of its parent up to it.
+  template <class Kernel>
+  void prefetch_cousins(const code_probe<layout>& last, Kernel kernel) const noexcept {
+    constexpr unsigned most_cousins = 8;
+    if (!parent_range_.bounded(right) || last.lowest <= parent_range_.fences[right].key_code)
+      return;
+    for (word child = root_; !is_leaf(child);) {
+      const auto& node = layout::as_inner(child);
+      prefetch(&node, bytes_searched(layout::max_degree));
+      const unsigned index = last.route(node, kernel);
+      child = reader_.child(node, node.children[index]);
+      for (unsigned i = 0; is_leaf(child) && i <= std::min(index, most_cousins); ++i) {
+        prefetch(to_pointer<typename Tree::leaf>(node.children[i].load(relaxed)));
+      }
+    }
+  }
+
  private:
   template <class Route>
   void descend(word child, Route route) {

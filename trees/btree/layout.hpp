@@ -97,8 +97,9 @@ struct ab_balance {
     return edges == 0 ? count < min_entries : edges != both_edges && count == 0;
   }
 
+  // Erases thin a leaf out for good, so one that they leave under a third full is evened out too.
   static bool erase_may_unbalance(unsigned edges, unsigned count_after) noexcept {
-    return underfull(edges, count_after);
+    return underfull(edges, count_after) || (edges == 0 && count_after < Traits::leaf_capacity / 3);
   }
 };
 

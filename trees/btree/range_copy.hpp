@@ -49,6 +49,7 @@ class range_copy {
         if (siblings_left >= most_leaves) return false;
         prefetch(cursor.leaf());
         cursor.prefetch_siblings(right, 1, siblings_left);
+        if (count == 0) cursor.prefetch_cousins(code_probe<layout>{hi - 1}, kernel);
       }
       auto& node = *cursor.leaf();
       const leaf_state state = node.read_state(tree.time);

@@ -52,7 +52,10 @@ class rebalancer {
   static bool is_underfull(word child) noexcept {
     if (!is_leaf(child)) return layout::as_inner(child).degree < layout::min_degree;
     const leaf& node = layout::as_leaf(child);
-    return layout::underfull(node.edges, leaf_state{node.state.load()}.count());
+    const leaf_state state{node.state.load()};
+    const bool has_lost_entries = state.count() < state.used();
+    return has_lost_entries ? layout::erase_may_unbalance(node.edges, state.count())
+                            : layout::underfull(node.edges, state.count());
   }
 
   [[gnu::noinline]] bool repair_root(const child_link& top) {

@@ -180,7 +180,8 @@ struct lending_balance : btree::ab_balance<Traits> {
   }
 
   static bool erase_may_unbalance(unsigned edges, unsigned count_after) noexcept {
-    return underfull(edges, count_after);
+    return underfull(edges, count_after) ||
+           btree::ab_balance<Traits>::erase_may_unbalance(edges, count_after);
   }
 };
 
