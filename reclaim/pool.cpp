@@ -11,6 +11,7 @@ constinit std::atomic<void (*)()> before_allocation{nullptr};
 
 struct block_cache {
   word lists_used[(heap_count + 63) / 64];  // one bit for each heap
+  unsigned refills;                         // for the present thread, up to `rationed_refills`
   block_list lists[heap_count][size_classes];
 };
 
@@ -27,6 +28,17 @@ block_list& list_of(thread_record& thread, heap_id heap, unsigned size_class) {
   return thread.caches->lists[heap][size_class];
 }
 
+// A thread starts with single blocks. If each of many threads that hardly allocate held whole
+// slabs, their exits would scatter a map over those slabs, and break up its huge pages.
+constexpr unsigned rationed_refills = 8;
+
+void refill(block_cache& cache, block_list& list, heap_id heap, unsigned size_class) {
+  list = take_blocks(heap, size_class);
+  if (cache.refills == rationed_refills) return;
+  ++cache.refills;
+  while (list.count > 1) return_block(list.pop());
+}
+
 }  // namespace
 
 void* allocate_block(thread_record& thread, heap_id heap, std::size_t bytes) {
@@ -39,7 +51,7 @@ void* allocate_block(thread_record& thread, heap_id heap, std::size_t bytes) {
   const unsigned size_class = size_class_of(bytes);
   block_list& list = list_of(thread, heap, size_class);
   if (list.count == 0) [[unlikely]]
-    list = take_blocks(heap, size_class);
+    refill(*thread.caches, list, heap, size_class);
   void* block = list.pop();
   sanitizers::unpoison(block, bytes);
   sanitizers::take_over(block);
@@ -69,6 +81,7 @@ void free_block(void* block, std::size_t bytes) noexcept {
 
 void return_cached_blocks(thread_record& thread) noexcept {
   if (thread.caches == nullptr) return;
+  thread.caches->refills = 0;
   heap_id base = 0;
   for (word& used : thread.caches->lists_used) {
     for (; used != 0; used &= used - 1) {

@@ -1,6 +1,7 @@
 // Erased values are destroyed soon, and their memory goes back to the system.
 #include <unistd.h>
 
+#include <trefoil/reclaim/slab.hpp>
 #include <trefoil/trees/btree_map.hpp>
 
 #include <algorithm>
@@ -8,7 +9,9 @@
 #include <fstream>
 #include <latch>
 #include <semaphore>
+#include <set>
 #include <thread>
+#include <vector>
 
 #include "maps.hpp"
 
@@ -115,6 +118,27 @@ TEST_F(large_values, behind_a_pointer_are_destroyed_within_a_hundred_updates_or_
     peak = std::max(peak, fragile::alive.load());
   }
   EXPECT_LT(peak, 150);
+}
+
+TEST(pools, share_slabs_among_threads_that_hardly_allocate) {
+  constexpr std::size_t bytes = 1000;  // a size that no map here uses
+  std::set<detail::word> slabs;
+  std::binary_semaphore allocated(0);
+  std::latch counted(1);
+  std::vector<std::jthread> idle(64);
+  for (std::jthread& each : idle) {
+    each = std::jthread([&] {
+      const detail::current_thread thread;
+      void* block = detail::allocate_block(*thread, detail::default_heap, bytes);
+      slabs.insert(detail::to_word(block) / detail::slab_bytes);
+      allocated.release();
+      counted.wait();
+      detail::free_block(block, bytes);
+    });
+    while (!allocated.try_acquire()) std::this_thread::yield();
+  }
+  EXPECT_LE(slabs.size(), idle.size() / 4);
+  counted.count_down();
 }
 
 #ifndef TREFOIL_SANITIZED  // a sanitizer's shadow memory stays resident
