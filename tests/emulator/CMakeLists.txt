@@ -15,7 +15,8 @@ target_link_libraries(trefoil_emulator
 
 trefoil_test(emulator_test SOURCES emulator_test.cpp LIBRARIES trefoil_emulator LABELS emulator)
 # The tests count on what their transactions compile to, whatever the build type.
-target_compile_options(emulator_test PRIVATE -mrtm -O1)
+target_compile_options(emulator_test PRIVATE -mrtm -O1
+  "$<$<CXX_COMPILER_ID:Clang>:-fno-profile-instr-generate;-fno-coverage-mapping>")
 
 add_library(emulated_maps STATIC maps.cpp workloads.cpp)
 trefoil_compile_settings(emulated_maps)
