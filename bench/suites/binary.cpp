@@ -5,9 +5,10 @@
 namespace trefoil::bench {
 namespace {
 
+workload point_updates(unsigned updates) { return custom_mix(updates, 0, 100, "uniform"); }
+
 experiments binary() {
-  const auto uniform = [](unsigned updates) { return custom_mix(updates, 0, 100, "uniform"); };
-  const std::vector<workload> mixes{uniform(0), uniform(10), uniform(100)};
+  const std::vector<workload> mixes{point_updates(0), point_updates(10), point_updates(100)};
   mark target{"chromatic_map's mark", 1'000'000, {}};
   for (const workload& mix : mixes) target.by_workload[mix.name] = 1.3;
   return {{.name = "binary",
@@ -21,10 +22,9 @@ experiments binary() {
 }
 
 experiments violations() {
-  const auto uniform = [](unsigned updates) { return custom_mix(updates, 0, 100, "uniform"); };
   return {
       {.name = "violations",
-       .run = {.workloads = {uniform(0), uniform(30), uniform(100)},
+       .run = {.workloads = {point_updates(0), point_updates(30), point_updates(100)},
                .maps = {"chromatic_map/6", "avl_map", "avl_map/6"},
                .sizes = {50, 5'000, 500'000},
                .seconds = 0.1,
