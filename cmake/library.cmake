@@ -11,7 +11,7 @@ file(MAKE_DIRECTORY ${TREFOIL_INCLUDE_DIR}/trefoil)
 set(TREFOIL_SOURCES)
 foreach(layer IN LISTS TREFOIL_LAYERS)
   file(CREATE_LINK ${PROJECT_SOURCE_DIR}/${layer} ${TREFOIL_INCLUDE_DIR}/trefoil/${layer} SYMBOLIC)
-  file(GLOB sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/${layer}/*.cpp)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/${layer}/*.cpp)
   list(APPEND TREFOIL_SOURCES ${sources})
 endforeach()
 

@@ -1,3 +1,4 @@
+#include <trefoil/htm/attempts.hpp>
 #include <trefoil/htm/kcas.hpp>
 
 #include <functional>

@@ -21,6 +21,12 @@ namespace trefoil::detail {
 
 class tuner;
 
+// These return an RTM status. They are defined in attempts.hpp.
+template <class Step>
+TREFOIL_API unsigned attempt_fast(const Step& step, const fallback_count& fallbacks) noexcept;
+template <class Step>
+TREFOIL_API unsigned attempt_middle(const Step& step, word info) noexcept;
+
 class paths {
  public:
   using clock = word (*)();  // in nanoseconds
@@ -46,12 +52,12 @@ class paths {
     return commit_on_any_path(thread, counters, step);
   }
 
-  // Runs `body` on the fast path. Returns `fallback` if the attempts ran out.
-  template <class Body>
-  path try_fast(path_counters& counters, Body body) noexcept {
-    route way(*this, *this_thread, counters, step_kind::rewrite);
+  // For a step that has only `fast`. Returns `fallback` if the attempts ran out.
+  template <class Step>
+  path try_fast(thread_record& thread, path_counters& counters, const Step& step) noexcept {
+    route way(*this, thread, counters, step_kind::rewrite);
     for (move next = way.start(); next != move::done;) {
-      next = next == move::fast    ? way.after_transaction(transact_on_fast_path(body))
+      next = next == move::fast    ? way.after_transaction(attempt_fast(step, fallbacks_))
              : next == move::touch ? way.resume()
                                    : way.wait(next);
     }
@@ -63,7 +69,6 @@ class paths {
   friend class tuner;
   using move = route::move;
 
-  // Out of line, so that no vector code of the caller's ends up in a transaction.
   template <class Step>
   [[gnu::noinline]] path commit_on_any_path(thread_record& thread, path_counters& counters,
                                             Step& step) noexcept {
@@ -72,10 +77,9 @@ class paths {
     route way(*this, thread, counters, kind);
     for (move next = way.start(); next != move::done;) {
       if (next == move::fast) {
-        next = way.after_transaction(transact_on_fast_path([&] { return step.fast(); }));
+        next = way.after_transaction(attempt_fast(step, fallbacks_));
       } else if (next == move::middle) {
-        const word info = fresh_info(thread);
-        next = way.after_transaction(transact([&] { return step.middle(info); }));
+        next = way.after_transaction(attempt_middle(step, fresh_info(thread)));
       } else if (next == move::fallback) {
         next = way.after_fallback(step.fallback(thread, has_fast_path()));
       } else if (next == move::touch) {
@@ -86,11 +90,6 @@ class paths {
       }
     }
     return way.outcome();
-  }
-
-  template <class Body>
-  unsigned transact_on_fast_path(const Body& body) const noexcept {
-    return transact([&] { return fallbacks_.raised() ? fallback_busy : body(); });
   }
 
   bool adapts() const noexcept { return policy_ == path_policy::adaptive; }

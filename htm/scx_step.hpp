@@ -12,10 +12,13 @@
 
 namespace trefoil::detail {
 
-// Has room for `MostFields` fields, over all its records.
-template <unsigned MostFields>
 class scx_step {
  public:
+  // `room` has a word for each field that the step will read, over all its records.
+  explicit scx_step(word* room) noexcept : values_(room) {}
+  scx_step(const scx_step&) = delete;
+  scx_step& operator=(const scx_step&) = delete;
+
   // An LLX of `target` that reads `fields`. Returns their values, or null if the LLX failed.
   template <reclaimer Reclaimer>
   const word* read(thread_record& thread, record& target, std::span<atomic<word>> fields,
@@ -91,7 +94,7 @@ class scx_step {
   scx_request request_;
   field_range fields_[scx_request::most_records];
   std::size_t value_count_ = 0;
-  word values_[MostFields];
+  word* values_;
 };
 
 }  // namespace trefoil::detail

@@ -44,7 +44,8 @@ struct unlinked {
 // The description of one update.
 template <unsigned MostFields, unsigned MostUnlinked = 4>
 struct change {
-  scx_step<MostFields> step;
+  word values_read[MostFields];
+  scx_step step{values_read};
   parent_node* parent = nullptr;
   atomic<word>* field = nullptr;
   word old_child = 0;
@@ -54,6 +55,15 @@ struct change {
   void unlink(unlinked object) noexcept {
     if (object.object != 0) unlinked_objects[unlinked_count++] = object;
   }
+};
+
+// A change that stores a value which need not be new, and keeps no old version. So it is only for
+// the fast path, and only while no snapshot is open.
+struct unversioned_store {
+  const scx_step& step;
+  const timeline& time;
+
+  verdict fast() const noexcept { return time.open_snapshots() == 0 ? step.fast() : stale; }
 };
 
 // One call that may change `Tree`. An attempt makes at most `Tree::most_fresh_objects` objects.
@@ -161,12 +171,12 @@ class operation {
   void note_commit(effect what) noexcept { conclude(path::fallback, what); }
 
   // Commits an edit of `target` that only the fast path can make; see `paths::try_fast`.
-  template <class Body>
-  [[gnu::noinline]] path edit_on_fast_path(word target, Body body, effect what) {
+  template <class Step>
+  [[gnu::noinline]] path edit_on_fast_path(word target, const Step& step, effect what) {
     return reclaimer::shielded(
         *thread_, [&](auto protect) { protect(target); },
         [&] {
-          const path taken = tree_.paths.try_fast(shard_.counters, body);
+          const path taken = tree_.paths.try_fast(*thread_, shard_.counters, step);
           if (taken == path::fast) conclude(taken, what);
           return taken;
         });
@@ -176,8 +186,7 @@ class operation {
     return tree_.paths.has_fast_path() && tree_.time.open_snapshots() == 0;
   }
 
-  // Commits `change` by storing `value`, which need not be new, in any field that it has read. That
-  // keeps no old version, so it fails if a snapshot is open. See `paths::try_fast`.
+  // Commits `change` as an `unversioned_store` of `value`, in any field that it has read.
   template <class Change>
   [[gnu::noinline]] path store_on_fast_path(Change& change, atomic<word>& field, word value,
                                             effect what) {
@@ -185,9 +194,8 @@ class operation {
     const auto list = [&](auto protect) { change.step.request().list_objects(protect); };
     return reclaimer::shielded(*thread_, list, [&] {
       reserve(change.unlinked_count);
-      const path taken = tree_.paths.try_fast(shard_.counters, [&] {
-        return tree_.time.open_snapshots() == 0 ? change.step.fast() : stale;
-      });
+      const path taken = tree_.paths.try_fast(*thread_, shard_.counters,
+                                              unversioned_store{change.step, tree_.time});
       if (taken != path::fast) return taken;
       conclude(taken, what);
       for (unsigned i = 0; i < change.unlinked_count; ++i) retire(change.unlinked_objects[i]);
@@ -198,7 +206,8 @@ class operation {
   // Marks a node of a detached subtree, so that no update commits below it. Called in a hold.
   void finalize(parent_node& node) noexcept {
     while (!node.marked.load()) {
-      scx_step<1> step;
+      word no_field;
+      scx_step step(&no_field);
       if (step.template read<reclaimer>(*thread_, node, {}, true) != nullptr) {
         tree_.paths.commit(*thread_, shard_.counters, step);
       }

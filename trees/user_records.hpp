@@ -32,7 +32,10 @@ class user_structure : public tree_base<user_structure<Reclaimer>, Reclaimer> {
   }
 };
 
-struct user_step : scx_step<scx_request::most_records> {
+struct user_step : scx_step {
+  user_step() noexcept : scx_step(versions_read) {}
+
+  word versions_read[scx_request::most_records];
   user_record* written = nullptr;
 
   verdict fast() const noexcept {

@@ -13,8 +13,8 @@ class Bug(NamedTuple):
 
 BUGS = [
     # The three paths
-    Bug("the fast path ignores the fallback count", "htm/paths.hpp",
-        "fallbacks_.raised() ? fallback_busy : body()", "body()"),
+    Bug("the fast path ignores the fallback count", "htm/attempts.hpp",
+        "fallbacks.raised() ? fallback_busy : step.fast()", "step.fast()"),
     Bug("the middle path skips the tag", "htm/scx_step.hpp",
         "request_.links[i].target->info.store(info, relaxed);", ""),
     Bug("the middle path rechecks only the info words", "htm/scx_step.hpp",

@@ -2,7 +2,7 @@
 // No fast transaction may run while a step is on the fallback path.
 #include <gtest/gtest.h>
 
-#include <trefoil/htm/paths.hpp>
+#include <trefoil/htm/attempts.hpp>
 #include <trefoil/reclaim/debra.hpp>
 #include <trefoil/reclaim/per_thread.hpp>
 

@@ -88,7 +88,8 @@ class builder {
     node.skip = skip;
     node.edges = edges;
     unsigned count = 0;
-    for (const item& each : items) node.write(count++, recode_entry(each, items_skip, skip));
+    for (const item& each : items)
+      node.columns().write(count++, recode_entry(each, items_skip, skip));
     node.state.store(leaf_state::sorted_base(count).bits, relaxed);  // published by the commit
     return layout::as_child(node);
   }

@@ -60,24 +60,23 @@ struct item {
   word payload;
 };
 
-template <unsigned Capacity>
-struct alignas(cache_line) leaf_node : node {
-  static_assert(Capacity >= 4 && Capacity <= most_slots, "leaf_capacity must be from 4 to 32");
-  static constexpr unsigned capacity = Capacity;
+// Where the slots of a leaf lie.
+struct slot_columns {
+  racy_cell<code>* codes;
+  racy_cell<word>* payloads;
 
+  void write(unsigned slot, item entry) const noexcept {
+    codes[slot].store(entry.key_code);
+    payloads[slot].store(entry.payload);
+  }
+};
+
+// A leaf's first cache line, which is the same whatever its capacity.
+struct alignas(cache_line) leaf_header : node {
   atomic<word> state;
   unsigned skip;   // see prefix_coding
   unsigned edges;  // the edge bits of the tree's leftmost and rightmost leaf
   racy_cell<std::uint8_t> ranks[most_slots];
-  racy_cell<code> codes[Capacity];
-  racy_cell<word> payloads[Capacity];
-
-  item at(unsigned slot) const noexcept { return {codes[slot].load(), payloads[slot].load()}; }
-
-  void write(unsigned slot, item entry) noexcept {
-    codes[slot].store(entry.key_code);
-    payloads[slot].store(entry.payload);
-  }
 
   leaf_state seal() noexcept { return {state.fetch_or(leaf_state::sealed) | leaf_state::sealed}; }
 
@@ -130,6 +129,18 @@ struct alignas(cache_line) leaf_node : node {
     for (lanes& half : halves) half &= std::int8_t{most_slots - 1};
     return std::bit_cast<slot_table>(halves);
   }
+};
+
+template <unsigned Capacity>
+struct leaf_node : leaf_header {
+  static_assert(Capacity >= 4 && Capacity <= most_slots, "leaf_capacity must be from 4 to 32");
+  static constexpr unsigned capacity = Capacity;
+
+  racy_cell<code> codes[Capacity];
+  racy_cell<word> payloads[Capacity];
+
+  item at(unsigned slot) const noexcept { return {codes[slot].load(), payloads[slot].load()}; }
+  slot_columns columns() noexcept { return {codes, payloads}; }
 
   // The slots of `chosen` in the order of keys. Returns how many they are.
   unsigned sort_slots(leaf_state seen, slot_mask chosen, slot_table& sorted) const noexcept {

@@ -11,9 +11,9 @@
 
 namespace trefoil::detail::btree {
 
-template <class Leaf>
 struct leaf_edit {
-  Leaf& leaf;
+  leaf_header& leaf;
+  slot_columns columns;
   const timeline& time;
   leaf_state seen;  // neither claimed nor sealed
   leaf_state next;
@@ -26,7 +26,7 @@ struct leaf_edit {
 
   void touch() const noexcept {
     touch_page(&leaf.state);
-    touch_page(&leaf.payloads[Leaf::capacity - 1]);
+    touch_page(&columns.payloads[next.used() - 1]);
   }
 
   verdict fast() const noexcept {
@@ -55,8 +55,21 @@ struct leaf_edit {
   // Published by the state word. Partner: the load in `read_state`.
   void write_slot() const noexcept {
     if (next.used() == seen.used()) return;
-    leaf.write(seen.used(), entry);
+    columns.write(seen.used(), entry);
     leaf.ranks[seen.used()].store(static_cast<std::uint8_t>(rank));
+  }
+};
+
+// Compacts a leaf where it is, which only the fast path can do. `edit.next` has a new version.
+struct leaf_rewrite {
+  leaf_edit edit;
+  const item* sorted;
+
+  verdict fast() const noexcept {
+    if (!edit.possible()) return stale;
+    for (unsigned slot = 0; slot < edit.next.used(); ++slot) edit.columns.write(slot, sorted[slot]);
+    edit.leaf.state.store(edit.next.bits, relaxed);  // the commit is the linearization point
+    return proceed;
   }
 };
 

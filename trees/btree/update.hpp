@@ -84,8 +84,9 @@ class updater {
         (puts && at.state.used() == layout::capacity) || op_.tree().time.may_be_seen(*at.node)) {
       return rebuild(at, chosen, probe);
     }
-    leaf_edit<leaf> edit{*at.node,     op_.tree().time, at.state, puts ? rest.appended() : rest,
-                         chosen.entry, at.place.rank};
+    leaf_edit edit{
+        *at.node,     at.node->columns(), op_.tree().time, at.state, puts ? rest.appended() : rest,
+        chosen.entry, at.place.rank};
     return op_.edit(to_word(at.node), edit, effect_of(at, chosen), displaced(at, chosen));
   }
 
@@ -146,14 +147,8 @@ class updater {
       return path::fallback;
     }
     const leaf_state next = leaf_state::sorted_base(contents.count, at.state.version() + 1);
-    const leaf_edit<leaf> edit{*at.node, tree.time, at.state, next, {}, 0};
-    const auto body = [&] {
-      if (!edit.possible()) return stale;
-      for (unsigned i = 0; i < contents.count; ++i) edit.leaf.write(i, contents.items[i]);
-      edit.leaf.state.store(next.bits, relaxed);  // the commit is the linearization point
-      return proceed;
-    };
-    return op_.edit_on_fast_path(to_word(at.node), body, what);
+    const leaf_edit edit{*at.node, at.node->columns(), tree.time, at.state, next, {}, 0};
+    return op_.edit_on_fast_path(to_word(at.node), leaf_rewrite{edit, contents.items}, what);
   }
 
   // In halves, unless the entry at `place` extends the tree at an edge, or a sorted run inside it:

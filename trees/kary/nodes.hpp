@@ -48,9 +48,13 @@ inline bool is_empty_leaf(word child) noexcept {
 // A flag on the child pointer of a pruned node: this child lives on.
 inline constexpr word survives = 2;
 
+struct inner_header {
+  atomic<word> pending{0};  // see protocol.hpp
+};
+
 // It frees its leaves with it, so a pruned node and its k - 1 dead leaves are one piece of garbage.
 template <class Key, unsigned Degree>
-struct inner {
+struct inner : inner_header {
   static constexpr unsigned degree = Degree;
 
   explicit inner(std::array<Key, Degree - 1>&& separators) : keys(std::move(separators)) {}
@@ -65,7 +69,6 @@ struct inner {
 
   static inner& at(word child) noexcept { return *to_pointer<inner>(child); }
 
-  atomic<word> pending{0};  // see protocol.hpp
   const std::array<Key, Degree - 1> keys;
   atomic<word> children[Degree]{};
 };

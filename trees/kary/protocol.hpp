@@ -53,12 +53,14 @@ struct request {
   atomic<word>* field;
   word old_child;  // a leaf to replace, or an internal node to prune
   word new_child;
-  word old_childs_pending;  // for a prune
+  word old_childs_pending;  // for a prune, as is the next
+  std::span<atomic<word>> old_childs_children;
 
   void publish(word tag) const noexcept {
     unsigned next = 0;
     for (const word value :
-         {to_word(pending), to_word(field), old_child, new_child, old_childs_pending}) {
+         {to_word(pending), to_word(field), old_child, new_child, old_childs_pending,
+          to_word(old_childs_children.data()), word{old_childs_children.size()}}) {
       scx_protocol::descriptor_of(tag).write(next++, value);
     }
   }
@@ -66,8 +68,12 @@ struct request {
   // The copy is whole only if the loan still lasts afterwards.
   static request copy(word tag) noexcept {
     const scx_descriptor& from = scx_protocol::descriptor_of(tag);
-    return {to_pointer<atomic<word>>(from.read(0)), to_pointer<atomic<word>>(from.read(1)),
-            from.read(2), from.read(3), from.read(4)};
+    return {to_pointer<atomic<word>>(from.read(0)),
+            to_pointer<atomic<word>>(from.read(1)),
+            from.read(2),
+            from.read(3),
+            from.read(4),
+            {to_pointer<atomic<word>>(from.read(5)), from.read(6)}};
   }
 
   // For a shielded section. The leaves of a pruned node live as long as it does.
@@ -79,15 +85,14 @@ struct request {
   }
 };
 
-template <class Inner>
 struct protocol {
   // Steps 2 to 5; each is harmless when repeated or late. False if the update backtracked.
   static bool finish(word tag, const request& update) noexcept {
     word found = update.old_childs_pending;
-    const bool goes_ahead =
-        is_leaf(update.old_child) ||
-        Inner::at(update.old_child).pending.compare_exchange_strong(found, tag | marked) ||
-        found == (tag | marked);
+    const bool goes_ahead = is_leaf(update.old_child) ||
+                            to_pointer<inner_header>(update.old_child)
+                                ->pending.compare_exchange_strong(found, tag | marked) ||
+                            found == (tag | marked);
     if (goes_ahead) {
       set_dirty_bits(update);
       compare_and_set(*update.field, update.old_child, update.new_child);
@@ -99,7 +104,7 @@ struct protocol {
   // Release is enough: the swing follows. Partner: the validation of a range query.
   static void set_dirty_bits(const request& update) noexcept {
     if (is_leaf(update.old_child)) return leaf::at(update.old_child).dirty.store(true, release);
-    for (const atomic<word>& field : Inner::at(update.old_child).children) {
+    for (const atomic<word>& field : update.old_childs_children) {
       const word child = field.load() & ~survives;
       if (child != update.new_child) leaf::at(child).dirty.store(true, release);
     }
@@ -129,18 +134,18 @@ struct protocol {
 // A delete chooses between its two kinds by which children are empty, and relies on the pending
 // word to tell it if that changes. So the fast path leaves the word alone only when it replaces a
 // leaf that is not empty by a child that is not empty.
-template <class Inner>
 class step {
  public:
   static step replace(thread_record& thread, const slot& target, word new_child) noexcept {
     return {thread, target, new_child, is_empty_leaf(target.child) || is_empty_leaf(new_child)};
   }
 
-  // `target` holds the parent of `deleted` and `survivor`; its other children are empty.
-  static step prune(thread_record& thread, const slot& target, const slot& deleted,
-                    const slot& survivor) noexcept {
+  // `target` holds the parent of `deleted` and `survivor`; its other `children` are empty.
+  static step prune(thread_record& thread, const slot& target, std::span<atomic<word>> children,
+                    const slot& deleted, const slot& survivor) noexcept {
     step made(thread, target, survivor.child, false);
     made.update_.old_childs_pending = deleted.seen;
+    made.update_.old_childs_children = children;
     made.deleted_ = deleted;
     made.survivor_ = survivor;
     return made;
@@ -157,7 +162,7 @@ class step {
   }
 
   // A prune reads and writes all the leaves of a node.
-  step_kind kind() const noexcept { return kind_by_size(prunes() ? Inner::degree + 2 : 2); }
+  step_kind kind() const noexcept { return prunes() ? step_kind::restructure : step_kind::replace; }
 
   void touch() const noexcept {
     touch_page(target_.pending);
@@ -185,9 +190,9 @@ class step {
     if (after_fast_path && !unchanged()) return false;
     const word tag = scx_descriptors[thread.id].renew(thread);
     update_.publish(tag);
-    descriptor_loan::begin(tag, protocol<Inner>::finish_orphan);
+    descriptor_loan::begin(tag, protocol::finish_orphan);
     const bool done = compare_and_set(*target_.pending, target_.seen, tag | flagged) &&
-                      protocol<Inner>::finish(tag, update_);
+                      protocol::finish(tag, update_);
     descriptor_loan::end(tag);
     return done;
   }
@@ -196,7 +201,7 @@ class step {
   step(thread_record& thread, const slot& target, word new_child, bool changes_emptiness) noexcept
       : thread_(thread),
         target_(target),
-        update_{target.pending, target.field, target.child, new_child, 0},
+        update_{target.pending, target.field, target.child, new_child, 0, {}},
         changes_emptiness_(changes_emptiness) {}
 
   bool prunes() const noexcept { return !is_leaf(target_.child); }
@@ -208,7 +213,7 @@ class step {
   // The commit orders these stores, and is the linearization point.
   void apply() const noexcept {
     if (prunes()) deleted_.pending->store(marked_by_transaction, relaxed);
-    protocol<Inner>::set_dirty_bits(update_);
+    protocol::set_dirty_bits(update_);
     target_.field->store(update_.new_child, relaxed);
   }
 

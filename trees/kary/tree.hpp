@@ -81,8 +81,9 @@ class tree : public unbalanced::tree<tree<Key, T, Compare, Traits>, Key, T, Comp
       if (helped(above) || helped(target)) return false;
       if (above.field != nullptr && leaf::at(target.child).entries().size() == 1) {
         if (const slot other = lone_sibling(inner::at(above.child), target); other.child != 0) {
-          return commit(op, step<inner>::prune(op.thread(), above, target, other), at.match,
-                        effect::erases, other.field);
+          return commit(
+              op, step::prune(op.thread(), above, inner::at(above.child).children, target, other),
+              at.match, effect::erases, other.field);
         }
       }
       return replace(op, target, at, nullptr, effect::erases);
@@ -201,7 +202,7 @@ class tree : public unbalanced::tree<tree<Key, T, Compare, Traits>, Key, T, Comp
     return {rank, rank < all.size() && !this->less(key, key_of(all[rank])) ? &all[rank] : nullptr};
   }
 
-  static void help(word pending) { protocol<inner>::template help<reclaimer>(pending); }
+  static void help(word pending) { protocol::help<reclaimer>(pending); }
 
   static bool helped(const slot& at) {
     if (is_clean(at.seen)) return false;
@@ -234,7 +235,7 @@ class tree : public unbalanced::tree<tree<Key, T, Compare, Traits>, Key, T, Comp
                          : op.adopt(garbage::leaf, 0, [&] {
                              return leaf::make(op.thread(), this->heap, {merged, end});
                            });
-    return commit(op, step<inner>::replace(op.thread(), target, top), at.match, what, nullptr);
+    return commit(op, step::replace(op.thread(), target, top), at.match, what, nullptr);
   }
 
   template <std::size_t... Index>
@@ -251,8 +252,8 @@ class tree : public unbalanced::tree<tree<Key, T, Compare, Traits>, Key, T, Comp
     return top;
   }
 
-  static bool commit(operation<tree>& op, const step<inner>& change, const item* dropped,
-                     effect what, atomic<word>* survivor) {
+  static bool commit(operation<tree>& op, const step& change, const item* dropped, effect what,
+                     atomic<word>* survivor) {
     const request& update = change.update();
     const unlinked box = base::box_of(dropped);
     const unlinked node{update.old_child, is_leaf(update.old_child)
