@@ -107,7 +107,7 @@ TEST(BinaryMaps, ScanOneInstantWhileTheCallbackChangesEverything) {
 
 // A thread frees these nodes itself, but must hand them over once it has too many.
 TEST(BinaryMaps, FreeTheBacklogOfAThreadThatIsGone) {
-  bst map{{0, 0}};
+  bst map({{0, 0}}, {.policy = path_policy::fallback_only});  // the fast path makes no garbage
   const auto churn = [&](int count) {
     for (int i = 0; i < count; ++i) map.insert_or_assign(0, i);
   };

@@ -32,9 +32,12 @@ struct hooked_less {
 using inline_map = btree_map<int, unsigned, std::less<>, map_traits<debra_plus, 4, 4>>;
 using boxed_map = btree_map<int, unsigned, hooked_less, map_traits<debra_plus, 4, 4>>;
 
-// Each assignment to one of these retires the same number of bytes.
+// Each assignment to one of these retires the same number of bytes. On the fast path it would
+// retire none.
 template <class Reclaimer>
-using steady_map = bst_map<int, int, std::less<>, map_traits<Reclaimer>>;
+struct steady_map : bst_map<int, int>::with_reclaimer<Reclaimer> {
+  steady_map() : steady_map::bst_map({.policy = path_policy::fallback_only}) {}
+};
 
 // Advances the epoch as a thread would that has long failed to.
 void advance_impatiently(word epochs) {
@@ -238,7 +241,7 @@ TEST(DebraPlus, TakesOverFromAThreadThatStalledBeforeSendingItsSignal) {
 #ifdef TREFOIL_THREAD_SANITIZER
   GTEST_SKIP() << "the sanitizer delays signals, so none is sent twice";
 #endif
-  steady_map<debra_plus> map{options{}};
+  steady_map<debra_plus> map;
   if (syscall(SYS_membarrier, MEMBARRIER_CMD_PRIVATE_EXPEDITED, 0, 0) != 0) {
     GTEST_SKIP() << "without membarrier no signal is sent twice";
   }
