@@ -3,7 +3,7 @@
 #include <trefoil/bench/usage.hpp>
 
 #include <benchmark/benchmark.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

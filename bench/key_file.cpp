@@ -1,7 +1,7 @@
 #include <trefoil/bench/key_file.hpp>
 #include <trefoil/bench/usage.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <iconv.h>
 
 #include <algorithm>

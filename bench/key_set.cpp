@@ -2,7 +2,7 @@
 #include <trefoil/bench/random.hpp>
 #include <trefoil/bench/usage.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <algorithm>

@@ -4,7 +4,7 @@
 #include <trefoil/reclaim/pinning.hpp>
 #include <trefoil/trees/search_kernels.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/utsname.h>
 
 #include <algorithm>

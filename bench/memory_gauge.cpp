@@ -1,7 +1,7 @@
 #include <trefoil/bench/machine.hpp>
 #include <trefoil/bench/memory_gauge.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <jemalloc/jemalloc.h>
 #include <sys/prctl.h>
 #include <unistd.h>

@@ -4,7 +4,7 @@
 #include <trefoil/bench/settings.hpp>
 #include <trefoil/bench/usage.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <utility>

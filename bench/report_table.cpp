@@ -2,7 +2,7 @@
 #include <trefoil/bench/report.hpp>
 #include <trefoil/bench/usage.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <sstream>

@@ -2,7 +2,7 @@
 #include <trefoil/bench/team.hpp>
 #include <trefoil/bench/trial.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <chrono>

@@ -2,7 +2,7 @@
 // name" for each metric, or '-' and an error message.
 #include <trefoil/bench/trial_process.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <poll.h>
 #include <sys/prctl.h>
 #include <sys/socket.h>

@@ -1,7 +1,7 @@
 // Errors in what the user asked for. Each is one line that names the cause.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <charconv>
 #include <stdexcept>

@@ -2,7 +2,7 @@
 #include <trefoil/bench/usage.hpp>
 #include <trefoil/bench/workload.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 
