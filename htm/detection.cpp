@@ -7,8 +7,7 @@
 #include <cpuid.h>
 #endif
 
-namespace trefoil {
-namespace detail {
+namespace trefoil::detail {
 namespace {
 
 constexpr unsigned rtm_bit = 1U << 11;           // of EBX
@@ -81,8 +80,6 @@ const char* describe(rtm_finding finding) noexcept {
 
 bool rtm_usable() noexcept { return finding() <= rtm_finding::forced; }
 
-}  // namespace detail
+const char* rtm_reason() noexcept { return describe(finding()); }
 
-htm_support htm_status() { return {detail::rtm_usable(), describe(detail::finding())}; }
-
-}  // namespace trefoil
+}  // namespace trefoil::detail

@@ -44,7 +44,8 @@ bool kcas_domain::commit(Step& step, std::size_t words) {
   return true;
 }
 
-bool kcas_domain::kcas(std::span<const kcas_change> changes) {
+bool kcas_domain::swap_all(const kcas_change* first, std::size_t count) {
+  const std::span<const kcas_change> changes(first, count);
   if (changes.size() > max_changes) {
     reject("a k-CAS has at most " + std::to_string(max_changes) + " changes, not " +
            std::to_string(changes.size()));
@@ -66,16 +67,14 @@ bool kcas_domain::kcas(std::span<const kcas_change> changes) {
   return commit(step, changes.size());
 }
 
-bool kcas_domain::dcss(const dcss_control& control, std::uint64_t expected,
-                       const kcas_change& change) {
-  detail::dcss_step step{{&control, expected, checked(change)}};
+bool kcas_domain::swap_if(const void* control, std::uint64_t expected, const kcas_change& change) {
+  detail::dcss_step step{{static_cast<const dcss_control*>(control), expected, checked(change)}};
   return commit(step, 1);
 }
 
-path_stats kcas_domain::stats() const {
-  path_stats total = paths_.stats();
-  counters_.for_each([&](const detail::path_counters& each) { each.add_to(total); });
-  return total;
+void kcas_domain::report(detail::stats_sink& sink) const {
+  paths_.report(sink);
+  counters_.for_each([&](const detail::path_counters& each) { each.report(sink); });
 }
 
 }  // namespace trefoil

@@ -77,16 +77,27 @@ class TREFOIL_API kcas_domain {
 
   // If every target holds its expected value, gives each its desired one and returns true. Also
   // throws std::invalid_argument if a target is named twice, or there are over `max_changes`.
-  bool kcas(std::span<const kcas_change> changes);
+  bool kcas(std::span<const kcas_change> changes) {
+    return swap_all(changes.data(), changes.size());
+  }
   bool kcas(std::initializer_list<kcas_change> changes) { return kcas(std::span(changes)); }
 
   // Double-compare single-swap: the same for one change, if `control` also holds `expected`.
-  bool dcss(const dcss_control& control, std::uint64_t expected, const kcas_change& change);
+  bool dcss(const dcss_control& control, std::uint64_t expected, const kcas_change& change) {
+    return swap_if(&control, expected, change);
+  }
 
   // Counts the words changed on each path.
-  path_stats stats() const;
+  path_stats stats() const {
+    detail::stats_builder total;
+    report(total);
+    return total.finish();
+  }
 
  private:
+  bool swap_all(const kcas_change* first, std::size_t count);
+  bool swap_if(const void* control, std::uint64_t expected, const kcas_change& change);
+  void report(detail::stats_sink& sink) const;
   static detail::cell_change checked(const kcas_change& change);
 
   template <class Step>

@@ -23,7 +23,7 @@ void check_attempts(const char* field, int attempts) {
 
 }  // namespace
 
-std::string_view to_string(path_policy policy) noexcept {
+const char* detail::name_of(path_policy policy) noexcept {
   const auto index = static_cast<std::size_t>(policy);
   return index < std::size(policy_names) ? policy_names[index] : "";
 }

@@ -33,12 +33,15 @@ enum class path_policy {
   fallback_only,
 };
 
-// The enumerator's name; empty for any other value.
-TREFOIL_API std::string_view to_string(path_policy policy) noexcept;
-
 namespace detail {
+TREFOIL_API const char* name_of(path_policy policy) noexcept;
 TREFOIL_API path_policy default_policy() noexcept;
-}
+TREFOIL_API bool rtm_usable() noexcept;
+TREFOIL_API const char* rtm_reason() noexcept;
+}  // namespace detail
+
+// The enumerator's name; empty for any other value.
+inline std::string_view to_string(path_policy policy) noexcept { return detail::name_of(policy); }
 
 // A map's constructor throws std::invalid_argument, naming the field, if one is invalid.
 struct options {
@@ -76,22 +79,21 @@ struct path_budget {
 };
 
 // The statistics of one map.
-struct path_stats : path_counts {
+struct TREFOIL_HOLDS_STRINGS TREFOIL_HOLDS_VECTORS path_stats : path_counts {
   std::vector<node_stats> nodes;     // those that counted anything, in order of id
   std::vector<path_budget> budgets;  // for each socket and kind, once the policy tells them apart
   std::string reason;                // for the policy's last change, in words
 };
 
-struct htm_support {
+struct TREFOIL_HOLDS_STRINGS htm_support {
   bool usable = false;
   std::string reason;  // why, in words
 };
 
 // Whether this process runs hardware transactions.
-TREFOIL_API htm_support htm_status();
+inline htm_support htm_status() { return {detail::rtm_usable(), detail::rtm_reason()}; }
 
 namespace detail {
-TREFOIL_API bool rtm_usable() noexcept;
 TREFOIL_API void check_options(const options& chosen);
 
 inline const options& if_valid(const options& chosen) {

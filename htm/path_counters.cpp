@@ -16,16 +16,6 @@ constexpr std::uint64_t path_counts::* fields[path_counters::figures] = {
     &path_counts::explicit_aborts,
     &path_counts::other_aborts};
 
-void credit(path_stats& total, int node, unsigned figure, word count) {
-  if (count == 0) return;
-  auto place = std::find_if(total.nodes.begin(), total.nodes.end(),
-                            [&](const node_stats& each) { return each.node >= node; });
-  if (place == total.nodes.end() || place->node != node) {
-    place = total.nodes.insert(place, {{}, node});
-  }
-  (*place).*fields[figure] += count;
-}
-
 }  // namespace
 
 struct path_counters::past_node {
@@ -67,12 +57,12 @@ void path_counters::move_to_node_of(thread_record& thread) noexcept {
   }
 }
 
-void path_counters::add_to(path_stats& total) const {
+void path_counters::report(stats_sink& sink) const {
   for (unsigned figure = 0; figure < figures; ++figure) {
-    total.*fields[figure] += counts_[figure].load(relaxed);
-    credit(total, node_.load(relaxed), figure, unsettled(figure));
+    sink.add_to_total(fields[figure], counts_[figure].load(relaxed));
+    sink.add_to_node(node_.load(relaxed), fields[figure], unsettled(figure));
     for (const past_node* each = past_.load(); each != nullptr; each = each->next) {
-      credit(total, each->node, figure, each->counts[figure].load(relaxed));
+      sink.add_to_node(each->node, fields[figure], each->counts[figure].load(relaxed));
     }
   }
 }

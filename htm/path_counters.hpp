@@ -4,7 +4,7 @@
 // its last move is credited to the node it left; the rest belongs to the node where it is.
 #pragma once
 
-#include <trefoil/htm/options.hpp>
+#include <trefoil/htm/stats_builder.hpp>
 #include <trefoil/reclaim/thread_record.hpp>
 
 namespace trefoil::detail {
@@ -39,8 +39,7 @@ class path_counters {
     if (software_only) software_node_ = thread.node;
   }
 
-  // May throw std::bad_alloc.
-  TREFOIL_API void add_to(path_stats& total) const;
+  TREFOIL_API void report(stats_sink& sink) const;
 
  private:
   friend class route;

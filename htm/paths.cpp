@@ -34,21 +34,21 @@ paths::~paths() {
   if (tuner* made = tuner_.load()) destroy(made);
 }
 
-path_stats paths::stats() const {
-  path_stats found;
-  if (const tuner* made = tuner_.load(); made != nullptr && adapts()) made->describe(found);
-  if (found.budgets.empty()) {
+void paths::report(stats_sink& sink) const {
+  const tuner* made = adapts() ? tuner_.load() : nullptr;
+  if (made == nullptr || !made->report_budgets(sink)) {
     const auto shown = [&](unsigned limit) {
       return static_cast<int>(adapts() ? first_budget(limit) : limit);
     };
-    found.budgets.push_back({-1, "any", shown(fast_attempts_), shown(middle_attempts_)});
+    sink.add_budget(-1, "any", shown(fast_attempts_), shown(middle_attempts_));
   }
-  if (found.reason.empty()) {
-    found.reason = clock_ == nullptr ? "no transactions: " + htm_status().reason
-                   : adapts()        ? "nothing has called for a change"
-                                     : std::string(to_string(policy_)) + " has fixed budgets";
+  std::string reason = made != nullptr ? in_words(made->last_change()) : "";
+  if (reason.empty()) {
+    reason = clock_ == nullptr ? "no transactions: " + htm_status().reason
+             : adapts()        ? "nothing has called for a change"
+                               : std::string(to_string(policy_)) + " has fixed budgets";
   }
-  return found;
+  sink.set_reason(reason.c_str());
 }
 
 }  // namespace trefoil::detail

@@ -40,8 +40,8 @@ class paths {
   bool has_fast_path() const noexcept { return fast_attempts_ != 0; }
   const fallback_count& fallbacks() const noexcept { return fallbacks_; }
 
-  // The budgets and the reason; each thread's counters add the rest. May throw std::bad_alloc.
-  TREFOIL_API path_stats stats() const;
+  // The budgets and the reason; each thread's counters add the rest.
+  TREFOIL_API void report(stats_sink& sink) const;
 
   // Returns the path that committed the step, or `none` if the step is stale.
   template <class Step>

@@ -229,16 +229,17 @@ void tuner::steer_turns() noexcept {
   last_change_.store({.what = news, .percent = turns_.percent_of_together()}, relaxed);
 }
 
-void tuner::describe(path_stats& stats) const {
+bool tuner::report_budgets(stats_sink& sink) const {
+  bool any = false;
   for (const auto& slot : sockets_) {
     const socket_tuning* socket = slot.load();
     for (unsigned lane = 0; socket != nullptr && lane < lane_count; lane += 2) {
-      stats.budgets.push_back({socket_id(socket->number), name_of(kind_of_lane(lane)),
-                               socket->budgets[lane].load(relaxed),
-                               socket->budgets[lane + 1].load(relaxed)});
+      sink.add_budget(socket_id(socket->number), name_of(kind_of_lane(lane)),
+                      socket->budgets[lane].load(relaxed), socket->budgets[lane + 1].load(relaxed));
+      any = true;
     }
   }
-  stats.reason = in_words(last_change_.load(relaxed));
+  return any;
 }
 
 }  // namespace trefoil::detail

@@ -140,7 +140,9 @@ class alignas(cache_line) tuner {
   // Hands in a thread's tallies, and gives it the socket's budgets.
   void review(thread_tuning& thread) noexcept;
 
-  void describe(path_stats& stats) const;
+  // Returns false if no socket has budgets of its own yet.
+  bool report_budgets(stats_sink& sink) const;
+  policy_change last_change() const noexcept { return last_change_.load(relaxed); }
   unsigned limit_of(unsigned lane) const noexcept;
   unsigned threads() const noexcept { return thread_count_.load(relaxed); }
 

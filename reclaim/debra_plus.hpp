@@ -1,7 +1,7 @@
 // trefoil::debra_plus, the reclaimer whose garbage stays bounded when a thread stalls inside a
 // lookup or an update. It sends that thread a signal, and the thread starts its operation over.
 //
-//   trefoil::btree_map<int, int, std::less<int>, trefoil::map_traits<trefoil::debra_plus>> map;
+//   trefoil::btree_map<int, int>::with_reclaimer<trefoil::debra_plus> map;
 //
 // Keys and values must be trivially copyable. A comparator or callback is never cut short. But the
 // signal may arrive there, or after the operation has returned, and a system call that SA_RESTART

@@ -15,7 +15,15 @@ namespace trefoil::detail {
 TREFOIL_API numa_topology read_topology(const std::string& root, std::span<const int> processors,
                                         std::span<const int> memory_nodes);
 
-numa_topology discover_topology();
+// This machine, within these processors and the nodes where the process may allocate.
+numa_topology discover_topology(std::span<const int> processors);
+
+// The processors where the calling thread may run, in order.
+std::vector<int> processors_of_caller();
+
+// The processors that the process has been given, in order: those that it was allowed when the
+// library was loaded, those that any of its threads is allowed now, and OpenMP's places.
+std::vector<int> granted_processors();
 
 // Whether the process was given a memory policy, as by `numactl --interleave`.
 bool has_memory_policy() noexcept;

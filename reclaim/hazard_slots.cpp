@@ -1,7 +1,7 @@
 // A thread takes the free slots of its open block in turn. At the block's end it opens one with
 // room: the same, one of the next few in its ring, or a new one.
+#include <trefoil/reclaim/chunks.hpp>
 #include <trefoil/reclaim/hazard_slots.hpp>
-#include <trefoil/reclaim/slab.hpp>
 
 #include <algorithm>
 

@@ -102,6 +102,12 @@ class hazard {
     *this = hazard(free_hazard_slot(*thread)->take(to_word(object)));
   }
 
+  // The object, or null.
+  template <class T>
+  const T* get() const noexcept {
+    return slot_ != nullptr ? to_pointer<const T>(slot_->object.load(relaxed)) : nullptr;
+  }
+
  private:
   bool is_sole() const noexcept { return slot_->holders.load(acquire) == 1; }
 

@@ -7,8 +7,7 @@
 #include <memory>
 #include <stdexcept>
 
-namespace trefoil {
-namespace detail {
+namespace trefoil::detail {
 
 constinit std::atomic<bool> has_local_heaps{false};
 
@@ -75,7 +74,8 @@ constinit std::atomic<const snapshot*> current{nullptr};
 const snapshot& the_snapshot() {
   const snapshot* known = current.load();
   if (known != nullptr) return *known;
-  auto fresh = std::make_unique<snapshot>(discover_topology(), sched_getcpu, !has_memory_policy());
+  auto fresh =
+      std::make_unique<snapshot>(discover_topology({}), sched_getcpu, !has_memory_policy());
   if (!current.compare_exchange_strong(known, fresh.get())) return *known;
   has_local_heaps.store(fresh->local_heaps);
   return *fresh.release();
@@ -119,6 +119,10 @@ heap_id heap_for(numa_placement placement) {
   return known.heap_nodes.size() > 1 ? heap : default_heap;
 }
 
+std::size_t nodes_of(heap_id heap) noexcept {
+  return heap == interleaved_heap ? std::max<std::size_t>(current.load()->heap_nodes.size(), 1) : 1;
+}
+
 void place_pages(heap_id heap, void* memory, std::size_t bytes) noexcept {
   if (heap == default_heap) return;
   const snapshot& known = *current.load();  // it gave out the heap
@@ -134,8 +138,4 @@ void assume_topology(const numa_topology& topology, int (*current_processor)()) 
   has_local_heaps.store(fresh->local_heaps);
 }
 
-}  // namespace detail
-
-const numa_topology& machine_topology() { return detail::the_snapshot().topology; }
-
-}  // namespace trefoil
+}  // namespace trefoil::detail

@@ -1,14 +1,12 @@
 // Where the calling thread runs, and which heap serves a placement: the topology as the rest of
 // the library uses it. A thread can move at any time, so only speed may depend on the answers.
+// For the same reason it covers every online processor, whatever the process is now allowed.
 #pragma once
 
 #include <trefoil/reclaim/placement.hpp>
+#include <trefoil/reclaim/topology.hpp>
 
-namespace trefoil {
-
-struct numa_topology;
-
-namespace detail {
+namespace trefoil::detail {
 
 // Blocks of different heaps never share a page, so a heap can have a placement of its own.
 using heap_id = unsigned;
@@ -39,11 +37,13 @@ extern std::atomic<bool> has_local_heaps;
 // Throws std::invalid_argument, listing the valid nodes, for a node that cannot be used.
 TREFOIL_API heap_id heap_for(numa_placement placement);
 
+// Over how many nodes a heap spreads its pages.
+std::size_t nodes_of(heap_id heap) noexcept;
+
 // Applies a heap's placement to pages that have not been touched.
 void place_pages(heap_id heap, void* memory, std::size_t bytes) noexcept;
 
 // For tests and models, at rest: replaces the snapshot, and the question where a thread runs.
 TREFOIL_API void assume_topology(const numa_topology& topology, int (*current_processor)());
 
-}  // namespace detail
-}  // namespace trefoil
+}  // namespace trefoil::detail

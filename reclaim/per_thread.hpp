@@ -32,6 +32,16 @@ class per_thread {
     }
   }
 
+  // Null if that record has never used the structure.
+  const T* find(const thread_record& thread) const noexcept {
+    const node* found = root_.load(acquire);  // as in `of`
+    for (unsigned digits = thread.id; found != nullptr && found->id != thread.id;
+         digits /= fanout) {
+      found = found->children[digits % fanout].load(acquire);
+    }
+    return found != nullptr ? &found->value : nullptr;
+  }
+
   template <class F>
   void for_each(F f) const {
     visit(root_.load(acquire), [&](node& each) { f(each.value); });

@@ -55,7 +55,8 @@ thread_pinning thread_pinning::scatter(const numa_topology& topology) {
   return list(in_order(std::move(ranks)), topology);
 }
 
-thread_pinning thread_pinning::list(std::vector<int> processors, const numa_topology& topology) {
+void thread_pinning::check(const int* processors, std::size_t count,
+                           const numa_topology& topology) {
   std::vector<int> valid;
   valid.reserve(topology.processors.size());
   for (const processor& cpu : topology.processors) valid.push_back(cpu.id);
@@ -63,13 +64,12 @@ thread_pinning thread_pinning::list(std::vector<int> processors, const numa_topo
     throw std::invalid_argument("trefoil: cannot pin to " + what + "; the valid processors are " +
                                 detail::joined(valid));
   };
-  if (processors.empty()) reject("an empty list");
-  for (const int id : processors) {
+  if (count == 0) reject("an empty list");
+  for (const int id : std::span(processors, count)) {
     if (std::find(valid.begin(), valid.end(), id) == valid.end()) {
       reject("processor " + std::to_string(id));
     }
   }
-  return thread_pinning(std::move(processors));
 }
 
 int thread_pinning::pin(std::size_t thread) const {

@@ -12,7 +12,7 @@
 
 namespace trefoil {
 
-class TREFOIL_API thread_pinning {
+class TREFOIL_API TREFOIL_HOLDS_VECTORS thread_pinning {
  public:
   // Fills one socket before the next: first its cores, node by node, then their SMT siblings.
   static thread_pinning compact(const numa_topology& topology = machine_topology());
@@ -23,7 +23,10 @@ class TREFOIL_API thread_pinning {
   // These processors, in this order. Throws std::invalid_argument, listing the valid ones, if there
   // is none or one is not allowed.
   static thread_pinning list(std::vector<int> processors,
-                             const numa_topology& topology = machine_topology());
+                             const numa_topology& topology = machine_topology()) {
+    check(processors.data(), processors.size(), topology);
+    return thread_pinning(std::move(processors));
+  }
 
   // The processors of threads 0, 1, 2 and so on. Further threads start over.
   const std::vector<int>& processors() const noexcept { return processors_; }
@@ -34,6 +37,8 @@ class TREFOIL_API thread_pinning {
 
  private:
   explicit thread_pinning(std::vector<int> processors) : processors_(std::move(processors)) {}
+
+  static void check(const int* processors, std::size_t count, const numa_topology& topology);
 
   std::vector<int> processors_;
 };

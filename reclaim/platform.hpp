@@ -9,11 +9,11 @@
 // An atomic operation that names no order is sequentially consistent.
 #pragma once
 
+#include <trefoil/reclaim/abi.hpp>
+
 #include <atomic>
 #include <cstddef>
 #include <cstdint>
-
-#define TREFOIL_API __attribute__((visibility("default")))
 
 #if defined(__SANITIZE_THREAD__)
 #define TREFOIL_THREAD_SANITIZER

@@ -1,12 +1,9 @@
-// A heap maps aligned chunks and cuts them into slabs, each of one block size for good. A chunk's
-// first slab holds the headers of the others, and is never released.
+// A heap takes chunks (chunks.hpp) and cuts them into slabs, each of one block size for good. A
+// chunk's first slab holds the headers of the others, and is never released.
 //
 // A slab's free blocks hang from its state word. They are pushed one by one and taken all at once,
 // so the list has no ABA. The push that finds the slab unlisted puts it on its heap's stack. The
 // push that makes it wholly free gives its pages back to the system, unless few slabs lie idle.
-#include <sys/mman.h>
-#include <unistd.h>
-
 #include <trefoil/reclaim/sanitizers.hpp>
 #include <trefoil/reclaim/slab.hpp>
 
@@ -16,7 +13,6 @@ namespace {
 constexpr unsigned slabs_per_chunk = chunk_bytes / slab_bytes;
 constexpr unsigned most_idle_slabs = 64;
 constexpr unsigned chunks_before_huge_pages = 2;  // a small program should stay small
-constexpr int madvise_collapse = 25;              // MADV_COLLAPSE, from Linux 6.1
 
 struct alignas(word) slab_state {
   std::uint16_t first;  // offset of the first free block
@@ -83,20 +79,15 @@ struct heap_state {
 
 constinit heap_state heaps[heap_count];
 constinit std::atomic<chunk_header*> all_chunks{nullptr};
-constinit std::atomic<unsigned> chunks_mapped{0};
+constinit std::atomic<unsigned> chunks_added{0};
 constinit std::atomic<int> idle_slabs{0};
 
 // Returns the new chunk's first usable slab, and stacks the others.
-word map_chunk(heap_id heap) {
-  const word mapping = to_word(map_zeroed(2 * chunk_bytes));
-  const word start = (mapping + chunk_bytes - 1) & ~(chunk_bytes - 1);
-  if (start != mapping) munmap(to_pointer<void>(mapping), start - mapping);
-  munmap(to_pointer<void>(start + chunk_bytes), mapping + chunk_bytes - start);
-
-  void* memory = to_pointer<void>(start);
-  place_pages(heap, memory, chunk_bytes);
-  const bool huge = chunks_mapped.fetch_add(1) >= chunks_before_huge_pages;
-  madvise(memory, chunk_bytes, huge ? MADV_HUGEPAGE : MADV_NOHUGEPAGE);
+word add_chunk(heap_id heap) {
+  void* memory = take_chunk(heap);
+  const word start = to_word(memory);
+  const bool huge = chunks_added.fetch_add(1) >= chunks_before_huge_pages;
+  if (huge) start_as_huge_page(memory);
   sanitizers::holds_pointers(memory, chunk_bytes);
   auto* chunk = ::new (memory) chunk_header{heap, huge, {}, all_chunks.load(), {}};
   while (!all_chunks.compare_exchange_weak(chunk->next, chunk)) {
@@ -119,25 +110,14 @@ block_list cut_into_blocks(word slab) {
   return blocks;
 }
 
-// The kernel would fill the holes of a chunk that asks for huge pages, so such a chunk stops asking
-// while it has any.
-void release_pages(word slab) {
-  chunk_header& chunk = chunk_of(slab);
-  if (chunk.released_slabs.fetch_add(1) == 0 && chunk.huge) {
-    madvise(&chunk, chunk_bytes, MADV_NOHUGEPAGE);
-  }
-  // Where a page is larger than a slab, the call would take the neighbours too.
-  if (static_cast<std::size_t>(getpagesize()) <= slab_bytes) {
-    madvise(to_pointer<void>(slab), slab_bytes, MADV_DONTNEED);
-  }
+void release_slab(word slab) {
+  chunk_of(slab).released_slabs.fetch_add(1);
+  release_pages(to_pointer<void>(slab), slab_bytes);
 }
 
-void reuse_pages(word slab) {
+void reuse_slab(word slab) {
   chunk_header& chunk = chunk_of(slab);
-  if (chunk.released_slabs.fetch_sub(1) == 1 && chunk.huge) {
-    madvise(&chunk, chunk_bytes, MADV_HUGEPAGE);
-    madvise(&chunk, chunk_bytes, madvise_collapse);
-  }
+  if (chunk.released_slabs.fetch_sub(1) == 1 && chunk.huge) restore_huge_page(&chunk);
 }
 
 void list_slab(word slab) {
@@ -146,24 +126,18 @@ void list_slab(word slab) {
 
 }  // namespace
 
-void* map_zeroed(std::size_t bytes) {
-  void* memory = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  if (memory == MAP_FAILED) throw std::bad_alloc();
-  return memory;
-}
-
 block_list take_blocks(heap_id heap, unsigned size_class) {
   while (const word slab = heaps[heap].with_free_blocks[size_class].pop()) {
     const slab_state taken = header_of(slab).state.exchange({});
     if (taken.released != 0) {
-      reuse_pages(slab);
+      reuse_slab(slab);
       return cut_into_blocks(slab);
     }
     if (taken.count == capacity_of(slab)) idle_slabs.fetch_sub(1);
     if (taken.count > 0) return {to_pointer<void>(slab + taken.first), taken.count};
   }
   word slab = heaps[heap].untouched.pop();
-  if (slab == 0) slab = map_chunk(heap);
+  if (slab == 0) slab = add_chunk(heap);
   header_of(slab).size_class = size_class;
   header_of(slab).in_service.store(true);
   return cut_into_blocks(slab);
@@ -187,7 +161,7 @@ void return_block(void* block) noexcept {
   } while (!state.compare_exchange_weak(before, after));
 
   if (after.count == 0) {
-    release_pages(slab);
+    release_slab(slab);
     before = state.exchange({0, 0, 1, 1});
   } else if (wholly_free) {
     idle_slabs.fetch_add(1);

@@ -1,12 +1,12 @@
 // The shared side of the pools, used only inside the compiled library.
 #pragma once
 
+#include <trefoil/reclaim/chunks.hpp>
 #include <trefoil/reclaim/pool.hpp>
 
 namespace trefoil::detail {
 
 inline constexpr std::size_t slab_bytes = std::size_t{16} << 10;
-inline constexpr std::size_t chunk_bytes = std::size_t{2} << 20;
 
 // Sizes go in steps of 8 bytes up to 256, then in cache lines.
 inline constexpr unsigned size_classes = 44;
@@ -49,8 +49,5 @@ void return_block(void* block) noexcept;
 inline heap_id heap_of(void* block) noexcept {
   return *to_pointer<heap_id>(to_word(block) & ~(chunk_bytes - 1));
 }
-
-// Fresh pages from the system. Throws std::bad_alloc.
-void* map_zeroed(std::size_t bytes);
 
 }  // namespace trefoil::detail

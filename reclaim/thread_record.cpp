@@ -61,6 +61,8 @@ void give_back(unsigned id) {
 
 }  // namespace
 
+[[gnu::noinline]] thread_record* read_this_thread() noexcept { return this_thread; }
+
 thread_record& attach_thread() {
   pthread_once(&handlers_once, install_handlers);
   learn_topology();

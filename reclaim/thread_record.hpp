@@ -40,8 +40,9 @@ struct alignas(2 * cache_line) thread_record {
   word serials_issued;
   word scan_left_to_others[announcement_kinds];  // in which epoch; see epoch.hpp
 
-  // A number that no other call, on any thread, returns.
+  // A number that no other call, on any thread, returns. Those of one record rise.
   word next_serial() noexcept { return ++serials_issued * tuning::thread_limit + id; }
+  bool issued(word serial) const noexcept { return serial % tuning::thread_limit == id; }
 };
 
 // One `T` for each thread id, where a new `T` is all zeros. Compilers cannot run so many
@@ -64,6 +65,29 @@ inline bool in_epoch(const thread_record& thread) noexcept {
 
 // The initial-exec model makes this one load, and never an allocation.
 TREFOIL_API extern __thread thread_record* this_thread __attribute__((tls_model("initial-exec")));
+
+TREFOIL_API thread_record* read_this_thread() noexcept;
+
+// Reads `this_thread`. A compiler takes the address of a thread's variable to be the same all
+// through a function, but a fiber may go on in another thread after any call. So code that can be
+// inlined into a user's must work that address out anew.
+inline thread_record* record_of_this_thread() noexcept {
+#if defined(TREFOIL_SEAM)
+  return this_thread;
+#elif defined(__x86_64__)
+  thread_record* record;
+  asm volatile(
+      "{movq _ZN7trefoil6detail11this_threadE@gottpoff(%%rip), %0"
+      "|mov %0, QWORD PTR _ZN7trefoil6detail11this_threadE@gottpoff[rip]}\n\t"
+      "{movq %%fs:(%0), %0|mov %0, QWORD PTR fs:[%0]}"
+      : "=r"(record)
+      :
+      : "memory");
+  return record;
+#else
+  return read_this_thread();
+#endif
+}
 
 // Sets `this_thread`. Throws std::length_error if `tuning::thread_limit` threads have a record.
 TREFOIL_API thread_record& attach_thread();
@@ -89,10 +113,10 @@ TREFOIL_API unsigned fork_generation() noexcept;
 enum finisher_kind : unsigned { scx_finisher, kcas_finisher, finisher_kinds };
 extern void (*finish_for_forgotten_thread[finisher_kinds])(unsigned id) noexcept;
 
-// The calling thread's record, for the length of one call.
+// The calling thread's record, for the length of one call. None may live across a callback.
 class current_thread {
  public:
-  current_thread() : record_(this_thread) {
+  current_thread() : record_(record_of_this_thread()) {
     if (record_ == nullptr) [[unlikely]] {
       record_ = &attach_thread();
       detach_ = record_->transient;

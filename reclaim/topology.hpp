@@ -13,7 +13,7 @@
 
 namespace trefoil {
 
-struct numa_topology {
+struct TREFOIL_HOLDS_VECTORS numa_topology {
   struct processor {
     int id = 0;
     int socket = 0;
@@ -36,8 +36,10 @@ struct numa_topology {
   bool binds_memory = false;
 };
 
-// One snapshot, taken on first use. Its processors are those allowed when the library was loaded,
-// so pinning a thread does not shrink it. Never prints or exits; may throw std::bad_alloc.
+// Its processors are all that the process has been given: those allowed when the library was
+// loaded, those that its threads are allowed at the first call, and OpenMP's places. So `taskset`
+// narrows it, and pinning a thread does not. A later caller that is allowed further processors gets
+// a wider topology; each stays valid for good. Never prints or exits; may throw std::bad_alloc.
 TREFOIL_API const numa_topology& machine_topology();
 
 }  // namespace trefoil

@@ -28,6 +28,7 @@ struct shard {
   path_counters counters;
   open_bags bags;
   old_child* spare_history = nullptr;
+  word last_insert = 0;  // in a container: a serial of the thread, drawn then
 };
 
 // The parent of the real root. It is never replaced.
@@ -56,9 +57,10 @@ class tree_base {
   }
 
   path_stats stats() const {
-    path_stats total = paths.stats();
-    shards.for_each([&](const shard& each) { each.counters.add_to(total); });
-    return total;
+    stats_builder total;
+    paths.report(total);
+    shards.for_each([&](const shard& each) { each.counters.report(total); });
+    return total.finish();
   }
 
   // Whether an update may have stopped for good between its steps, cut off by a fork.

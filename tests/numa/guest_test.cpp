@@ -18,13 +18,15 @@
 
 #include "tests/numa/machines.hpp"
 
+extern "C" int omp_get_num_places();
+
 namespace trefoil::test {
 namespace {
 
 using bulky_map = btree_map<int, std::array<char, 480>>;
 using per_node = std::array<double, 3>;
 
-constexpr int entries = 30'000;
+constexpr int entries = 60'000;
 
 template <class Body>
 void on_processor(int id, Body body) {
@@ -61,8 +63,8 @@ per_node shares_of(numa_placement placement, int processor) {
 
 void expect_interleaved(int first, int second) {
   const per_node shares = shares_of(numa_placement::interleave(), 0);
-  EXPECT_NEAR(shares.at(first), 0.5, 0.2);  // a huge page is a seventh of the map
-  EXPECT_NEAR(shares.at(second), 0.5, 0.2);
+  EXPECT_NEAR(shares.at(first), 0.5, 0.1);  // a huge page is a fifteenth of the map
+  EXPECT_NEAR(shares.at(second), 0.5, 0.1);
 }
 
 std::string refusal_of(int node) {
@@ -114,6 +116,23 @@ TEST(two_sockets, placement) {
   EXPECT_TRUE(refusal_of(2).ends_with("the valid nodes are 0, 1"));
 }
 
+// Guards the tests above: they run with huge pages unless the kernel was told to have none.
+TEST(two_sockets, huge_pages_follow_the_kernel_setting) {
+  btree_map<int, std::array<char, 900>> map;
+  const auto huge_kilobytes = [] {
+    std::ifstream totals("/proc/self/smaps_rollup");
+    std::string field;
+    while (totals >> field && field != "AnonHugePages:") {
+    }
+    return totals >> field ? std::stol(field) : 0;
+  };
+  const long before = huge_kilobytes();
+  for (int key = 0; key < entries / 2; ++key) map.insert(key, {});
+  std::string setting;
+  std::getline(std::ifstream("/sys/kernel/mm/transparent_hugepage/enabled"), setting);
+  EXPECT_EQ(huge_kilobytes() - before > 16 << 10, !setting.ends_with("[never]")) << setting;
+}
+
 TEST(two_sockets, freed_memory_returns_to_its_node) {
   constexpr std::size_t bytes = 256;
   std::vector<void*> blocks(2000);
@@ -142,6 +161,31 @@ TEST(two_sockets, statistics_follow_a_thread) {
   ASSERT_EQ(stats.nodes.size(), 2U);
   EXPECT_EQ(stats.nodes[0].fallback, 10U);
   EXPECT_EQ(stats.nodes[1].fallback, 20U);
+}
+
+int processors_allowed() {
+  cpu_set_t allowed;
+  EXPECT_EQ(sched_getaffinity(0, sizeof allowed, &allowed), 0);
+  return CPU_COUNT(&allowed);
+}
+
+TEST(bound_by_openmp, keeps_every_processor) {
+  ASSERT_EQ(omp_get_num_places(), 8);
+  ASSERT_EQ(processors_allowed(), 1);
+  EXPECT_EQ(places_of(thread_pinning::scatter()), "0:0 4:1 2:0 6:1 1:0 5:1 3:0 7:1 ");
+  EXPECT_GT(shares_of(numa_placement::local(), 4)[1], 0.95);
+}
+
+TEST(started_narrow, follows_a_thread_that_widens) {
+  EXPECT_GT(shares_of(numa_placement::local(), 0)[0], 0.95);
+  const numa_topology& narrow = machine_topology();
+  EXPECT_EQ(places_of(thread_pinning::scatter()), "0:0 ");
+  cpu_set_t wider{};
+  for (const int id : {0, 1, 4}) CPU_SET(id, &wider);
+  ASSERT_EQ(sched_setaffinity(0, sizeof wider, &wider), 0);
+  EXPECT_EQ(places_of(thread_pinning::scatter()), "0:0 4:1 1:0 ");
+  EXPECT_GT(shares_of(numa_placement::local(), 4)[1], 0.95);
+  EXPECT_EQ(narrow.processors.size(), 1U);
 }
 
 // As a container's default profile does.

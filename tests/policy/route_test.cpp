@@ -92,9 +92,10 @@ class policy : public testing::Test {
   }
 
   path_stats stats() const {
-    path_stats total = map_->stats();
-    for (const actor& each : actors_) each.counters.add_to(total);
-    return total;
+    stats_builder total;
+    map_->report(total);
+    for (const actor& each : actors_) each.counters.report(total);
+    return total.finish();
   }
 
   std::pair<int, int> budget(int socket, std::string_view kind) const {

@@ -103,8 +103,10 @@ class simulation {
     run_until(plan_.warm_up + plan_.length);
     const double microseconds = static_cast<double>(plan_.length) / 1000;
     const double operations = std::max(totals_.operations, 1.0);
+    stats_builder stats;
+    paths_.report(stats);
     return {totals_.operations / microseconds, 1000 * totals_.queries / microseconds,
-            100 * totals_.fast / operations, totals_.attempts / operations, paths_.stats().reason};
+            100 * totals_.fast / operations, totals_.attempts / operations, stats.finish().reason};
   }
 
  private:
