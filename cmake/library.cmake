@@ -34,6 +34,7 @@ set_target_properties(trefoil PROPERTIES
 target_include_directories(trefoil PUBLIC
   $<BUILD_INTERFACE:${TREFOIL_INCLUDE_DIR}>
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_compile_options(trefoil PRIVATE -fno-finite-math-only) # it recognises NaNs for its users
 target_link_libraries(trefoil PUBLIC Threads::Threads)
 target_link_options(trefoil PRIVATE LINKER:-z,now LINKER:-z,nodelete
   LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map)

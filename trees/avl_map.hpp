@@ -6,7 +6,7 @@
 // When no update is running it is an AVL tree, of height at most 1.45 log2(n). Allowing violations
 // trades a slightly deeper tree for fewer rebalancing steps:
 //
-//   trefoil::avl_map<int, int, std::less<int>, trefoil::relaxed_traits<6>> map;
+//   trefoil::avl_map<int, int>::with_allowed_violations<6> map;
 #pragma once
 
 #include <trefoil/trees/binary/map_operations.hpp>
@@ -17,6 +17,15 @@ namespace trefoil {
 template <class Key, class T, class Compare = std::less<Key>, class Traits = map_traits<>>
 class avl_map : public detail::binary::map<Key, T, Compare, Traits, detail::binary::relaxed_avl> {
  public:
+  // This map with one option changed, and the others as they are.
+  template <class Reclaimer>  // debra or debra_plus
+  using with_reclaimer =
+      avl_map<Key, T, Compare, typename detail::traits_with<Traits>::template reclaimer<Reclaimer>>;
+  template <unsigned Violations>
+  using with_allowed_violations =
+      avl_map<Key, T, Compare,
+              typename detail::traits_with<Traits>::template allowed_violations<Violations>>;
+
   using avl_map::value_map::value_map;
 };
 

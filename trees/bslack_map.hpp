@@ -13,8 +13,7 @@
 // The strict tree allows less than one node's worth. It is a little smaller, and far slower to
 // update:
 //
-//   using strict = trefoil::map_traits<trefoil::debra, 32, 32, 0, false>;
-//   trefoil::bslack_map<int, int, std::less<int>, strict> map;
+//   trefoil::bslack_map<int, int>::with_amortized_rebalancing<false> strict;
 #pragma once
 
 #include <trefoil/trees/bslack/map_operations.hpp>
@@ -28,6 +27,24 @@ class bslack_map
     : public detail::value_map<Key, T, Compare,
                                detail::bslack::map_operations<Key, T, Compare, Traits>> {
  public:
+  // This map with one option changed, and the others as they are.
+  template <class Reclaimer>  // debra or debra_plus
+  using with_reclaimer =
+      bslack_map<Key, T, Compare,
+                 typename detail::traits_with<Traits>::template reclaimer<Reclaimer>>;
+  template <unsigned Entries>  // 4 to 32
+  using with_leaf_capacity =
+      bslack_map<Key, T, Compare,
+                 typename detail::traits_with<Traits>::template leaf_capacity<Entries>>;
+  template <unsigned Children>  // 4 to 32
+  using with_node_degree =
+      bslack_map<Key, T, Compare,
+                 typename detail::traits_with<Traits>::template node_degree<Children>>;
+  template <bool Amortized>
+  using with_amortized_rebalancing =
+      bslack_map<Key, T, Compare,
+                 typename detail::traits_with<Traits>::template amortized_rebalancing<Amortized>>;
+
   using bslack_map::value_map::value_map;
 };
 

@@ -16,6 +16,11 @@ namespace trefoil {
 template <class Key, class T, class Compare = std::less<Key>, class Traits = map_traits<>>
 class bst_map : public detail::binary::map<Key, T, Compare, Traits, detail::binary::unbalanced> {
  public:
+  // This map with one option changed, and the others as they are.
+  template <class Reclaimer>  // debra or debra_plus
+  using with_reclaimer =
+      bst_map<Key, T, Compare, typename detail::traits_with<Traits>::template reclaimer<Reclaimer>>;
+
   using bst_map::value_map::value_map;
 };
 

@@ -33,12 +33,25 @@ template <class Key, class T, class Compare = std::less<Key>, class Traits = map
 class btree_map : public detail::value_map<Key, T, Compare,
                                            detail::btree::map_operations<Key, T, Compare, Traits>> {
   using ops = typename btree_map::value_map::ops;
-  using tree_type = typename ops::tree_type;
   using enum detail::btree::side;
 
  public:
   using entry = std::pair<Key, T>;
-  using snapshot_type = detail::btree_snapshot<Key, T, Compare, tree_type>;
+  using snapshot_type = detail::btree_snapshot<Key, T, Compare, ops>;
+
+  // This map with one option changed, and the others as they are.
+  template <class Reclaimer>  // debra or debra_plus
+  using with_reclaimer =
+      btree_map<Key, T, Compare,
+                typename detail::traits_with<Traits>::template reclaimer<Reclaimer>>;
+  template <unsigned Entries>  // 4 to 32
+  using with_leaf_capacity =
+      btree_map<Key, T, Compare,
+                typename detail::traits_with<Traits>::template leaf_capacity<Entries>>;
+  template <unsigned Children>  // 4 to 32
+  using with_node_degree =
+      btree_map<Key, T, Compare,
+                typename detail::traits_with<Traits>::template node_degree<Children>>;
 
   using btree_map::value_map::value_map;
 
@@ -56,7 +69,7 @@ class btree_map : public detail::value_map<Key, T, Compare,
   std::optional<entry> pop_last() { return pop(right); }
 
   void clear() {
-    if (tree_type* tree = this->existing()) detail::btree::clear(*tree);
+    if (auto* tree = this->existing()) detail::btree::clear(*tree);
   }
 
   std::optional<entry> first() const { return outermost(left); }
@@ -86,24 +99,24 @@ class btree_map : public detail::value_map<Key, T, Compare,
  private:
   template <class K>
   std::optional<T> extract_any(const K& key) {
-    tree_type* tree = this->searchable(key);
-    return tree != nullptr ? ops::extract(*tree, key) : std::nullopt;
+    return this->remove_equivalent(
+        key, [](auto& tree, const auto& own) { return ops::extract(tree, own); });
   }
 
   std::optional<entry> pop(detail::btree::side edge) {
-    tree_type* tree = this->existing();
+    auto* tree = this->existing();
     return tree != nullptr ? ops::pop(*tree, edge) : std::nullopt;
   }
 
   std::optional<entry> outermost(detail::btree::side edge) const {
-    tree_type* tree = this->existing();
+    auto* tree = this->existing();
     return tree != nullptr ? ops::outermost(*tree, edge) : std::nullopt;
   }
 
   template <class K>
   std::optional<entry> beside(const K& key, detail::btree::side of_key,
                               detail::btree::side way) const {
-    tree_type* tree = this->searchable(key);
+    auto* tree = this->searchable(key);
     return tree != nullptr ? ops::neighbour(*tree, key, of_key, way) : std::nullopt;
   }
 };

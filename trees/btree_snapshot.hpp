@@ -9,14 +9,16 @@
 #pragma once
 
 #include <trefoil/trees/btree/snapshot_iterator.hpp>
+#include <trefoil/trees/nan.hpp>
 #include <trefoil/trees/ordered_map.hpp>
 
 #include <vector>
 
 namespace trefoil::detail {
 
-template <class Key, class T, class Compare, class Tree>
+template <class Key, class T, class Compare, class Operations>
 class btree_snapshot {
+  using Tree = typename Operations::tree_type;
   using layout = typename Tree::layout;
 
  public:
@@ -68,18 +70,13 @@ class btree_snapshot {
   }
 
   // The same for any key that a transparent comparator accepts.
-  template <class K>
-  static constexpr bool accepts = std::same_as<K, Key> || other_key<K, Key, Compare>;
-
-  template <class K>
-    requires accepts<K>
+  template <lookup_key<Key, Compare> K>
   std::optional<T> get(const K& key) const {
     const iterator found = bound(key, btree::left);
     return holds(found, key) ? std::optional<T>(std::in_place, found->second) : std::nullopt;
   }
 
-  template <class K>
-    requires accepts<K>
+  template <lookup_key<Key, Compare> K>
   bool contains(const K& key) const {
     return holds(bound(key, btree::left), key);
   }
@@ -94,10 +91,9 @@ class btree_snapshot {
     return bound(key, btree::right);
   }
 
-  template <class Lo, class Hi, class F>
-    requires accepts<Lo> && accepts<Hi>
+  template <lookup_key<Key, Compare> Lo, lookup_key<Key, Compare> Hi, class F>
   void scan(const Lo& lo, const Hi& hi, F f) const {
-    if (!open_) return;
+    if (!open_ || is_unordered<Compare, Key>(lo) || is_unordered<Compare, Key>(hi)) return;
     const auto& entries = open_.reader().tree->entries;
     btree::walk_snapshot(open_.reader(), open_.reader().tree->probe(lo), btree::right,
                          btree::leaves_fetched_ahead, [&](btree::item each) {
@@ -110,7 +106,7 @@ class btree_snapshot {
  private:
   template <class K>
   iterator bound(const K& key, btree::side of_key) const {
-    if (!open_) return {};
+    if (!open_ || is_unordered<Compare, Key>(key)) return end();
     return btree::with_probe<layout>(
         open_.reader().tree->entries, key, of_key,
         [&](const auto& probe) { return iterator(open_.reader(), probe); });

@@ -6,7 +6,7 @@
 // When no update is running it is a red-black tree, of height at most 2 log2(n). Allowing
 // violations trades a slightly deeper tree for fewer rebalancing steps. This is "Chromatic6":
 //
-//   trefoil::chromatic_map<int, int, std::less<int>, trefoil::relaxed_traits<6>> map;
+//   trefoil::chromatic_map<int, int>::with_allowed_violations<6> map;
 #pragma once
 
 #include <trefoil/trees/binary/chromatic.hpp>
@@ -18,6 +18,16 @@ template <class Key, class T, class Compare = std::less<Key>, class Traits = map
 class chromatic_map
     : public detail::binary::map<Key, T, Compare, Traits, detail::binary::chromatic> {
  public:
+  // This map with one option changed, and the others as they are.
+  template <class Reclaimer>  // debra or debra_plus
+  using with_reclaimer =
+      chromatic_map<Key, T, Compare,
+                    typename detail::traits_with<Traits>::template reclaimer<Reclaimer>>;
+  template <unsigned Violations>
+  using with_allowed_violations =
+      chromatic_map<Key, T, Compare,
+                    typename detail::traits_with<Traits>::template allowed_violations<Violations>>;
+
   using chromatic_map::value_map::value_map;
 };
 

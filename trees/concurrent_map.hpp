@@ -39,6 +39,14 @@
 //
 // An iteration sees keys in order, and every key that is present throughout. A loop `it != last`
 // ends even if the element at `last` is erased meanwhile.
+//
+// A bound is an iterator from lower_bound, upper_bound or equal_range. Other threads may change the
+// container between two bounds, and `erase`, `insert` and the constructors still keep to the keys
+// between them. For that a bound also keeps the element before it alive, until it moves.
+//
+// A fiber may suspend in the callback of `scan` or `erase_if`, or while it holds iterators, and go
+// on in another thread. It must not do so in a comparator or allocator, or in the constructor or
+// destructor of an element.
 #pragma once
 
 #include <trefoil/trees/containers/deduction.hpp>

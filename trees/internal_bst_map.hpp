@@ -18,8 +18,14 @@ namespace trefoil {
 
 template <class Key, class T, class Compare = std::less<Key>, class Traits = map_traits<>>
 class internal_bst_map
-    : public detail::unbalanced::map<detail::internal::tree<Key, T, Compare, Traits>> {
+    : public detail::unbalanced::map<detail::internal::tree, Key, T, Compare, Traits> {
  public:
+  // This map with one option changed, and the others as they are.
+  template <class Reclaimer>  // debra or debra_plus
+  using with_reclaimer =
+      internal_bst_map<Key, T, Compare,
+                       typename detail::traits_with<Traits>::template reclaimer<Reclaimer>>;
+
   using internal_bst_map::value_map::value_map;
 };
 

@@ -1,7 +1,7 @@
 // trefoil::kary_map: a lock-free ordered map on an unbalanced k-ary search tree.
 //
 //   trefoil::kary_map<int, std::string> names;
-//   trefoil::kary_map<int, int, std::less<int>, trefoil::kary_traits<4>> narrow;
+//   trefoil::kary_map<int, int>::with_node_degree<4> narrow;
 //
 // Its members are those of trees/value_map.hpp, with `scan` and `scan_from`. Updates run on all
 // three paths, and either reclaimer will do.
@@ -24,8 +24,18 @@ template <unsigned K, class Reclaimer = debra>
 using kary_traits = map_traits<Reclaimer, map_traits<>::leaf_capacity, K>;
 
 template <class Key, class T, class Compare = std::less<Key>, class Traits = kary_traits<16>>
-class kary_map : public detail::unbalanced::map<detail::kary::tree<Key, T, Compare, Traits>> {
+class kary_map : public detail::unbalanced::map<detail::kary::tree, Key, T, Compare, Traits> {
  public:
+  // This map with one option changed, and the others as they are.
+  template <class Reclaimer>  // debra or debra_plus
+  using with_reclaimer =
+      kary_map<Key, T, Compare,
+               typename detail::traits_with<Traits>::template reclaimer<Reclaimer>>;
+  template <unsigned Children>  // k, from 2 to 64
+  using with_node_degree =
+      kary_map<Key, T, Compare,
+               typename detail::traits_with<Traits>::template node_degree<Children>>;
+
   using kary_map::value_map::value_map;
 };
 

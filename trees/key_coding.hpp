@@ -13,7 +13,6 @@
 #include <cstring>
 #include <functional>
 #include <limits>
-#include <stdexcept>
 #include <string>
 #include <string_view>
 
@@ -23,6 +22,10 @@ using code = std::int64_t;
 
 inline constexpr code highest_code = std::numeric_limits<code>::max();
 inline constexpr word sign_bit = word{1} << 63;
+
+// Whether a `K` is the key type itself. A map may be declared with a const key.
+template <class K, class Key>
+concept same_key = std::same_as<std::remove_cv_t<K>, std::remove_cv_t<Key>>;
 
 // Any key, with any comparator: every search is a tie.
 struct no_coding {
@@ -42,7 +45,7 @@ struct number_coding {
   static constexpr bool exact = true;
   static constexpr bool prefixed = false;
   template <class K>
-  static constexpr bool encodes = std::same_as<K, Key>;
+  static constexpr bool encodes = same_key<K, Key>;
 
   static code encode(Key key, unsigned /*skip*/ = 0) noexcept {
     if constexpr (std::floating_point<Key>) {
@@ -87,7 +90,7 @@ struct prefix_coding {
   static constexpr bool prefixed = true;
   template <class K>
   static constexpr bool encodes =
-      std::same_as<K, std::string> || std::same_as<K, std::string_view> ||
+      same_key<K, std::string> || same_key<K, std::string_view> ||
       std::same_as<std::decay_t<K>, const char*> || std::same_as<std::decay_t<K>, char*>;
 
   static code encode(std::string_view key, unsigned skip) noexcept {
@@ -110,21 +113,27 @@ struct prefix_coding {
   }
 };
 
-template <class Compare, class Key>
-concept ascending = std::same_as<Compare, std::less<Key>> || std::same_as<Compare, std::less<>>;
+template <class Compare, template <class> class Standard, class Key>
+concept is_standard_order =
+    std::same_as<Compare, Standard<void>> || std::same_as<Compare, Standard<Key>> ||
+    std::same_as<Compare, Standard<const Key>> ||
+    std::same_as<Compare, Standard<std::remove_cv_t<Key>>>;
 
 template <class Compare, class Key>
-concept descending =
-    std::same_as<Compare, std::greater<Key>> || std::same_as<Compare, std::greater<>>;
+concept ascending = is_standard_order<std::remove_const_t<Compare>, std::less, Key>;
+
+template <class Compare, class Key>
+concept descending = is_standard_order<std::remove_const_t<Compare>, std::greater, Key>;
 
 template <class Compare, class Key>
 concept natural_order = ascending<Compare, Key> || descending<Compare, Key>;
 
 template <class Key, class Compare>
 constexpr auto choose_coding() noexcept {
-  if constexpr (natural_order<Compare, Key> && codable_number<Key>) {
-    return number_coding<Key, descending<Compare, Key>>{};
-  } else if constexpr (natural_order<Compare, Key> && std::same_as<Key, std::string>) {
+  using plain = std::remove_cv_t<Key>;
+  if constexpr (natural_order<Compare, Key> && codable_number<plain>) {
+    return number_coding<plain, descending<Compare, Key>>{};
+  } else if constexpr (natural_order<Compare, Key> && std::same_as<plain, std::string>) {
     return prefix_coding<descending<Compare, Key>>{};
   } else {
     return no_coding{};
@@ -134,19 +143,8 @@ constexpr auto choose_coding() noexcept {
 template <class Key, class Compare>
 using coding_for = decltype(choose_coding<Key, Compare>());
 
-// A NaN has no place in the natural order.
-template <class Compare, class Key, class K>
-bool is_unordered([[maybe_unused]] const K& key) noexcept {
-  if constexpr (std::floating_point<K> && natural_order<Compare, Key>) {
-    return __builtin_isnan(key);
-  } else {
-    return false;
-  }
-}
-
-template <class Compare, class Key>
-void check_insertable(const Key& key) {
-  if (is_unordered<Compare, Key>(key)) throw std::invalid_argument("trefoil: NaN cannot be a key");
-}
+// Whether no two keys can be equivalent to a `K`, so that one search finds the one there is.
+template <class K, class Key, class Coding>
+concept names_one_key = same_key<K, Key> || Coding::template encodes<K>;
 
 }  // namespace trefoil::detail

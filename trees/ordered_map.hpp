@@ -3,6 +3,7 @@
 
 #include <trefoil/htm/options.hpp>
 #include <trefoil/reclaim/debra.hpp>
+#include <trefoil/trees/key_coding.hpp>
 
 #include <concepts>
 #include <cstddef>
@@ -14,6 +15,9 @@ namespace trefoil {
 
 // The last template argument of a map. A tree ignores the sizes that it has no use for. The
 // defaults may be retuned.
+//
+// Naming traits replaces all of a map's own defaults. To change one option and keep the others, use
+// the map's member templates, such as `bslack_map<int, int>::with_reclaimer<debra_plus>`.
 template <class Reclaimer = debra, unsigned LeafCapacity = 28, unsigned NodeDegree = 32,
           unsigned AllowedViolations = 0, bool AmortizedRebalancing = false>
 struct map_traits {
@@ -75,8 +79,11 @@ concept transparent = requires { typename Compare::is_transparent; };
 
 // A lookup takes the key type, or anything that a transparent comparator accepts.
 template <class K, class Key, class Compare>
-concept other_key = transparent<Compare> && !std::same_as<K, Key> &&
+concept other_key = transparent<Compare> && !same_key<K, Key> &&
                     std::predicate<const Compare&, const K&, const Key&>;
+
+template <class K, class Key, class Compare>
+concept lookup_key = same_key<K, Key> || other_key<K, Key, Compare>;
 
 inline void require_invariant(bool holds, const char* invariant) {
   if (!holds) throw std::logic_error(std::string("trefoil: broken invariant: ") + invariant);

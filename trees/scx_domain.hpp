@@ -158,7 +158,8 @@ class scx_domain {
   ~scx_domain() = default;
 
   // Calls `bool body(attempt&)` until it returns true or its SCX succeeds, and returns whether an
-  // SCX did. A record that the body reaches stays valid until the body returns.
+  // SCX did. A record that the body reaches stays valid until the body returns, so a fiber must
+  // not suspend in it.
   //
   // debra_plus may jump out of the body at any instruction, and start it over unless its SCX has
   // succeeded. So there the body stores its results before the SCX, holds nothing with a

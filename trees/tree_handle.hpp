@@ -10,8 +10,10 @@
 
 namespace trefoil::detail {
 
-// `Settings` is what the tree is made from, beside the options: its comparator and allocator.
-template <class Tree, class Settings>
+// `Family::tree_type` is the tree. No declaration here names it, since a map's values may still be
+// incomplete. `Settings` is what the tree is made from, beside the options: its comparator and
+// allocator.
+template <class Family, class Settings>
 class tree_handle {
  public:
   constexpr tree_handle() = default;
@@ -20,7 +22,7 @@ class tree_handle {
       : settings_(settings), options_(chosen) {
     if (!chosen) return;
     check_options(*chosen);
-    Tree::reclaimer_type::prepare();
+    Family::tree_type::reclaimer_type::prepare();
   }
 
   tree_handle(tree_handle&& other) noexcept(std::is_nothrow_copy_constructible_v<Settings>)
@@ -34,7 +36,7 @@ class tree_handle {
 
   // The destructor of a value may use the map, and so make another tree.
   void reset() noexcept {
-    while (Tree* tree = tree_.exchange(nullptr)) destroy(tree);
+    while (void* tree = tree_.exchange(nullptr)) destroy(as_tree(tree));
   }
 
   void swap(tree_handle& other) noexcept(std::is_nothrow_swappable_v<Settings>) {
@@ -48,11 +50,13 @@ class tree_handle {
   void swap_trees(tree_handle& other) noexcept { tree_.store(other.tree_.exchange(tree_.load())); }
 
   // Null if the map has never held anything.
-  Tree* existing() const noexcept { return tree_.load(acquire); }  // partner: the CAS in `make`
+  auto* existing() const noexcept {
+    return as_tree(tree_.load(acquire));
+  }  // partner: the CAS in `make`
 
-  Tree& get() const {
-    Tree* tree = existing();
-    return tree != nullptr ? *tree : make();
+  auto& get() const {
+    void* tree = tree_.load(acquire);  // as in `existing`
+    return *as_tree(tree != nullptr ? tree : make());
   }
 
   Settings& settings() noexcept { return settings_; }
@@ -60,18 +64,23 @@ class tree_handle {
   const std::optional<options>& chosen_options() const noexcept { return options_; }
 
  private:
-  [[gnu::noinline]] Tree& make() const {
+  static auto* as_tree(void* tree) noexcept {
+    return static_cast<typename Family::tree_type*>(tree);
+  }
+
+  [[gnu::noinline]] void* make() const {
     const current_thread thread;
-    Tree* fresh = create<Tree>(*thread, default_heap, settings_, options_.value_or(options{}));
-    Tree* first = nullptr;
-    if (tree_.compare_exchange_strong(first, fresh)) return *fresh;
+    auto* fresh = create<typename Family::tree_type>(*thread, default_heap, settings_,
+                                                     options_.value_or(options{}));
+    void* first = nullptr;
+    if (tree_.compare_exchange_strong(first, fresh)) return fresh;
     destroy(fresh);
-    return *first;
+    return first;
   }
 
   [[no_unique_address]] Settings settings_{};
   std::optional<options> options_;
-  mutable atomic<Tree*> tree_{nullptr};
+  mutable atomic<void*> tree_{nullptr};
 };
 
 }  // namespace trefoil::detail

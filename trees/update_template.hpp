@@ -79,6 +79,7 @@ class operation {
 
   Tree& tree() const noexcept { return tree_; }
   thread_record& thread() const noexcept { return *thread_; }
+  shard& own_shard() const noexcept { return shard_; }
 
   // Repeats `body`, each time in a new epoch, until it returns true or commits. Returns whether it
   // committed.

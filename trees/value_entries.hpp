@@ -3,9 +3,11 @@
 #pragma once
 
 #include <trefoil/trees/btree/leaf.hpp>
+#include <trefoil/trees/key_order.hpp>
 #include <trefoil/trees/tree_base.hpp>
 
 #include <array>
+#include <optional>
 #include <utility>
 
 namespace trefoil::detail {
@@ -32,6 +34,9 @@ template <class Key, class T, class Compare, reclaimer Reclaimer>
 class value_entries {
   using item = btree::item;
 
+  static_assert(std::is_copy_constructible_v<Key> && std::is_copy_constructible_v<T>,
+                "trefoil: a value map copies its entries in and out, so keys and values must be "
+                "copyable; trefoil::concurrent_map takes other types");
   static_assert(
       !Reclaimer::neutralizes ||
           (std::is_trivially_copyable_v<Key> && std::is_trivially_copyable_v<T>),
@@ -47,12 +52,15 @@ class value_entries {
   };
 
   struct separator_box : stamped {
-    explicit separator_box(const Key& copied) : stamped{0}, key(copied) {}
+    separator_box(const key_order<Key, Compare>& order, const Key& copied)
+        : stamped{0}, key(order, copied) {}
 
-    Key key;
+    kept_key<Key> key;
   };
 
  public:
+  using settings = Compare;
+  using key_type = Key;
   using coding = coding_for<Key, Compare>;
   using entry = std::pair<Key, T>;
 
@@ -61,23 +69,27 @@ class value_entries {
   static constexpr std::size_t entry_bytes = sizeof(box);
   static constexpr std::size_t separator_bytes = sizeof(separator_box);
 
-  constexpr value_entries() = default;
-  explicit value_entries(const Compare& compare) : compare_(compare) {}
-
-  const Compare& comparator() const noexcept { return compare_; }
+  explicit value_entries(const Compare& compare) : order(compare) {}
 
   template <class A, class B>
   bool less(const A& a, const B& b) const {
-    constexpr bool built_in = coding::exact && std::is_same_v<A, Key> && std::is_same_v<B, Key>;
+    constexpr bool built_in = coding::exact && same_key<A, Key> && same_key<B, Key>;
     if constexpr (Reclaimer::neutralizes && !built_in) {
       // User code is never jumped out of, so it gets copies of the keys, which need no epoch.
-      const std::conditional_t<std::is_same_v<A, Key>, Key, const A&> own_a = a;
-      const std::conditional_t<std::is_same_v<B, Key>, Key, const B&> own_b = b;
-      const current_thread thread;
-      return Reclaimer::shielded(*thread, nothing_shared,
-                                 [&]() -> bool { return compare_(own_a, own_b); });
+      const std::conditional_t<same_key<A, Key>, Key, const A&> own_a = a;
+      const std::conditional_t<same_key<B, Key>, Key, const B&> own_b = b;
+      return run_user_code([&] { return order(own_a, own_b); });
     } else {
-      return compare_(a, b);
+      return order(a, b);
+    }
+  }
+
+  // A copy of `key` that stays valid whatever happens to its entry.
+  void keep(const Key& key, std::optional<kept_key<Key>>& into) const {
+    if constexpr (Reclaimer::neutralizes) {
+      run_user_code([&, own = key] { into.emplace(order, own); });
+    } else {
+      into.emplace(order, key);
     }
   }
 
@@ -112,7 +124,20 @@ class value_entries {
     if constexpr (coding::exact) {
       return coding::decode(from.key_code);
     } else {
-      return std::as_const(to_pointer<separator_box>(from.payload)->key);
+      return kept_separator(from).get();
+    }
+  }
+
+  static const kept_key<Key>& kept_separator(item from) noexcept {
+    return to_pointer<separator_box>(from.payload)->key;
+  }
+
+  // What a separator holds that stands for `from`, on the side where `neighbour` lies.
+  static decltype(auto) key_between(item from, item neighbour) noexcept {
+    if constexpr (coding::exact) {
+      return key_of(from);
+    } else {
+      return key_order<Key, Compare>::key_between(key_of(from), key_of(neighbour));
     }
   }
 
@@ -138,8 +163,8 @@ class value_entries {
     }
   }
 
-  static word make_separator(thread_record& thread, heap_id heap, item from) {
-    return to_word(create<separator_box>(thread, heap, key_of(from)));
+  word make_separator(thread_record& thread, heap_id heap, item /*from*/, const Key& key) const {
+    return to_word(create<separator_box>(thread, heap, order, key));
   }
 
   static void destroy_entry(word payload) noexcept { destroy(to_pointer<box>(payload)); }
@@ -152,8 +177,20 @@ class value_entries {
     return sizeof(box) + owned_bytes(held.first) + owned_bytes(held.second);
   }
 
+  [[no_unique_address]] key_order<Key, Compare> order;
+
  private:
-  [[no_unique_address]] Compare compare_{};
+  // The copy of a view may refer into a separator. A hold that begins before the shield keeps that.
+  template <class Body>
+  static auto run_user_code(Body body) {
+    const current_thread thread;
+    if constexpr (view_key<Key>) {
+      const typename Reclaimer::hold held(*thread);
+      return Reclaimer::shielded(*thread, nothing_shared, body);
+    } else {
+      return Reclaimer::shielded(*thread, nothing_shared, body);
+    }
+  }
 };
 
 }  // namespace trefoil::detail

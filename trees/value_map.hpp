@@ -6,9 +6,17 @@
 // Single-key operations and scans are linearizable and, unless the policy is lock_elision,
 // lock-free.
 //
-// Callbacks may call the map, throw or block. If a comparator, copy or allocation throws, the map
-// is unchanged. Erased values are destroyed a little later, in some thread's call on this map, and
-// at the latest by its destructor.
+// Callbacks may call the map, throw or block. A fiber may also suspend in one, and go on in another
+// thread; it must not do so in a comparator, or while a key or value is copied or destroyed. If a
+// comparator, copy or allocation throws, the map is unchanged. Erased values are destroyed a little
+// later, in some thread's call on this map, and at the latest by its destructor.
+//
+// The map routes searches by copies of some keys, which outlive their entries. For a string_view or
+// span it also copies the elements. So those may be freed once `erase` has returned, no other call
+// is running, and no snapshot sees the key. Any other key whose order depends on memory outside it,
+// such as a pointer under a comparator that follows it, may still be compared after an erase: keep
+// that memory until the map is cleared or destroyed. The same holds for views if the comparator
+// looks at their addresses as well as their elements.
 //
 // With floating-point keys in their natural order, the two zeros are one key. Looking up a NaN
 // finds nothing, and inserting one throws std::invalid_argument.
@@ -17,8 +25,11 @@
 // the comparator accepts.
 #pragma once
 
-#include <trefoil/trees/key_coding.hpp>
+#include <trefoil/trees/iterator_pair.hpp>
+#include <trefoil/trees/key_order.hpp>
 #include <trefoil/trees/map_operations.hpp>
+#include <trefoil/trees/nan.hpp>
+#include <trefoil/trees/traits_with.hpp>
 #include <trefoil/trees/tree_handle.hpp>
 
 #include <initializer_list>
@@ -27,12 +38,17 @@
 
 namespace trefoil::detail {
 
+template <class T>
+concept storable = std::is_object_v<T> && !std::is_array_v<T> && !std::is_volatile_v<T>;
+
 template <class Key, class T, class Compare, class Operations>
 class value_map {
+  static_assert(storable<Key> && storable<T>,
+                "trefoil: a value map cannot hold references, arrays, functions or volatile "
+                "objects; use a pointer, a std::array or the type without volatile");
+
  protected:
-  using ops = Operations;
-  using tree_type = typename ops::tree_type;
-  using settings = typename ops::settings;
+  using ops = Operations;  // never instantiated by a declaration, so `T` may be incomplete
 
  public:
   using key_type = Key;
@@ -46,8 +62,7 @@ class value_map {
 
   // Throw std::invalid_argument if an option is invalid.
   explicit value_map(const options& chosen) : value_map(Compare(), chosen) {}
-  explicit value_map(const Compare& compare, const options& chosen = {})
-      : tree_(settings(compare), chosen) {}
+  explicit value_map(const Compare& compare, const options& chosen = {}) : tree_(compare, chosen) {}
 
   // From pairs of key and value. Of equal keys the first stays.
   template <std::input_iterator Iterator, std::sentinel_for<Iterator> Sentinel>
@@ -58,15 +73,18 @@ class value_map {
   value_map(Iterator first, Sentinel last, const Compare& compare, const options& chosen = {})
       : value_map(compare, chosen) {
     load([&](auto add) {
-      for (; first != last; ++first) {
-        const auto& [key, value] = *first;
+      for_each_between(std::move(first), std::move(last), [&](const auto& each) {
+        const auto& [key, value] = each;
         add(key, value);
-      }
+      });
     });
   }
 
-  template <std::ranges::input_range Range>
-    requires std::constructible_from<entry, std::ranges::range_reference_t<Range>>
+  template <class Range>
+    requires(!std::same_as<std::remove_cvref_t<Range>,
+                           value_map>) &&  // first, as `T` may be incomplete
+            std::ranges::input_range<Range> &&
+            std::constructible_from<entry, std::ranges::range_reference_t<Range>>
   explicit value_map(Range&& range, const options& chosen = {})
       : value_map(std::ranges::begin(range), std::ranges::end(range), chosen) {}
 
@@ -106,13 +124,13 @@ class value_map {
   bool contains(const Key& key) const { return contains_any(key); }
 
   bool empty() const {
-    tree_type* tree = existing();
+    auto* tree = existing();
     return tree == nullptr || ops::empty(*tree);
   }
 
   // Exact when no update is running; never wraps.
   std::size_t size() const noexcept {
-    const tree_type* tree = existing();
+    const auto* tree = existing();
     return tree != nullptr ? tree->size() : 0;
   }
 
@@ -132,20 +150,20 @@ class value_map {
   // Sees every key that is present throughout.
   template <class F>
   void for_each(F f) const {
-    if (tree_type* tree = existing()) ops::for_each(*tree, visitor(f));
+    if (auto* tree = existing()) ops::for_each(*tree, visitor(f));
   }
 
   // The entries in [lo, hi) at one instant.
   template <class F>
     requires has_scans<ops, Key>
   void scan(const Key& lo, const Key& hi, F f) const {
-    if (tree_type* tree = existing()) ops::scan(*tree, lo, hi, visitor(f));
+    scan_any(lo, hi, f);
   }
 
   template <class F>
     requires has_scans<ops, Key>
   void scan_from(const Key& lo, F f) const {
-    if (tree_type* tree = existing()) ops::scan_from(*tree, lo, visitor(f));
+    if (auto* tree = searchable(lo)) ops::scan_from(*tree, lo, visitor(f));
   }
 
   // The nearest entry before `key`, and after it.
@@ -164,10 +182,10 @@ class value_map {
 
   // Inspection.
 
-  Compare key_comp() const { return tree_.settings().comparator(); }
+  Compare key_comp() const { return tree_.settings(); }
 
   path_stats stats() const {
-    const tree_type* tree = existing();
+    const auto* tree = existing();
     return tree != nullptr ? tree->stats() : path_stats{};
   }
 
@@ -189,15 +207,15 @@ class value_map {
   bool erase(const K& key) {
     return erase_any(key);
   }
-  template <other_key<Key, Compare> Lo, other_key<Key, Compare> Hi, class F>
+  template <lookup_key<Key, Compare> Lo, lookup_key<Key, Compare> Hi, class F>
     requires has_scans<ops, Key>
   void scan(const Lo& lo, const Hi& hi, F f) const {
-    if (tree_type* tree = existing()) ops::scan(*tree, lo, hi, visitor(f));
+    scan_any(lo, hi, f);
   }
   template <other_key<Key, Compare> Lo, class F>
     requires has_scans<ops, Key>
   void scan_from(const Lo& lo, F f) const {
-    if (tree_type* tree = existing()) ops::scan_from(*tree, lo, visitor(f));
+    if (auto* tree = searchable(lo)) ops::scan_from(*tree, lo, visitor(f));
   }
   template <other_key<Key, Compare> K>
     requires has_neighbours<ops, Key>
@@ -212,17 +230,60 @@ class value_map {
 
  protected:
   // Null if the map has never held anything.
-  tree_type* existing() const noexcept { return tree_.existing(); }
+  auto* existing() const noexcept { return tree_.existing(); }
 
   // Also null if no entry can be compared with `key`.
   template <class K>
-  tree_type* searchable(const K& key) const noexcept {
+  auto* searchable(const K& key) const noexcept {
     return is_unordered<Compare, Key>(key) ? nullptr : existing();
   }
 
-  tree_handle<tree_type, settings> tree_;
+  // Calls `remove(tree, key)` with a key that names one key, and returns its result.
+  template <class K, class Remove>
+  auto remove_equivalent(const K& key, Remove remove) {
+    auto* tree = searchable(key);
+    using result = decltype(remove(*tree, std::declval<const Key&>()));
+    if (tree == nullptr) return result{};
+    if constexpr (names_one<K>) {
+      return remove(*tree, key);
+    } else {
+      std::optional<kept_key<Key>> own;
+      while (find(*tree, key,
+                  [&](const Key& found, const T& /*value*/) { tree->entries.keep(found, own); })) {
+        if (result removed = remove(*tree, own->get())) return removed;
+      }
+      return result{};
+    }
+  }
+
+  tree_handle<ops, Compare> tree_;
 
  private:
+  template <class K>
+  static constexpr bool names_one = names_one_key<K, Key, coding_for<Key, Compare>>;
+
+  // Returns whether a key is equivalent to `key`. If so, the last call of `take` was with its
+  // entry.
+  template <class Tree, class K, class Take>
+  static bool find(Tree& tree, const K& key, Take take) {
+    if constexpr (names_one<K>) {
+      return ops::find(tree, key, take);
+    } else {
+      bool equivalent = false;
+      const auto examine = [&](const Key& found, const T& value) {
+        equivalent = !tree.entries.less(key, found);
+        if (equivalent) take(found, value);
+      };
+      return ops::find_candidate(tree, key, examine) && equivalent;
+    }
+  }
+
+  template <class Lo, class Hi, class F>
+  void scan_any(const Lo& lo, const Hi& hi, F& f) const {
+    auto* tree = searchable(lo);
+    if (tree != nullptr && !is_unordered<Compare, Key>(hi)) ops::scan(*tree, lo, hi, visitor(f));
+  }
+
   template <class F>
   static auto visitor(F& f) noexcept {
     return [&f](const Key& key, const T& value) { return call_and_continue(f, key, value); };
@@ -249,35 +310,38 @@ class value_map {
 
   template <class K>
   std::optional<T> get_any(const K& key) const {
-    tree_type* tree = searchable(key);
-    if constexpr (requires { ops::get(tree, key); }) {
+    auto* tree = searchable(key);
+    if constexpr (same_key<K, Key> && requires { ops::get(tree, key); }) {
       return ops::get(tree, key);
     } else {
-      return tree != nullptr ? ops::get(*tree, key) : std::nullopt;
+      std::optional<T> value;
+      const auto copy = [&](const Key& /*key*/, const T& found) { value.emplace(found); };
+      if (tree == nullptr || !find(*tree, key, copy)) value.reset();
+      return value;
     }
   }
 
   template <class K>
   bool contains_any(const K& key) const {
-    tree_type* tree = searchable(key);
-    return tree != nullptr && ops::contains(*tree, key);
+    auto* tree = searchable(key);
+    return tree != nullptr && find(*tree, key, [](const Key& /*key*/, const T& /*value*/) {});
   }
 
   template <class K>
   bool erase_any(const K& key) {
-    tree_type* tree = searchable(key);
-    return tree != nullptr && ops::erase(*tree, key);
+    return remove_equivalent(key,
+                             [](auto& tree, const auto& own) { return ops::erase(tree, own); });
   }
 
   template <class K>
   std::optional<entry> lower_any(const K& key) const {
-    tree_type* tree = searchable(key);
+    auto* tree = searchable(key);
     return tree != nullptr ? ops::lower(*tree, key) : std::nullopt;
   }
 
   template <class K>
   std::optional<entry> higher_any(const K& key) const {
-    tree_type* tree = searchable(key);
+    auto* tree = searchable(key);
     return tree != nullptr ? ops::higher(*tree, key) : std::nullopt;
   }
 };

@@ -6,6 +6,13 @@ endif()
 find_path(TREFOIL_ZYDIS_INCLUDE_DIR Zydis/Zydis.h REQUIRED)
 find_library(TREFOIL_ZYDIS_LIBRARY Zydis REQUIRED)
 
+file(STRINGS ${TREFOIL_ZYDIS_INCLUDE_DIR}/Zydis/Zydis.h zydis_4 REGEX "ZYDIS_VERSION .*0x0004")
+if(NOT zydis_4)
+  message(WARNING "The RTM emulator needs Zydis 4, which ${TREFOIL_ZYDIS_INCLUDE_DIR} does not have. "
+    "Its tests are left out.")
+  return()
+endif()
+
 add_library(trefoil_emulator STATIC
   emulator.cpp instruction.cpp memory_log.cpp shortcut.cpp transaction.cpp traps.cpp world.cpp)
 trefoil_compile_settings(trefoil_emulator)
@@ -24,6 +31,12 @@ target_link_libraries(emulated_maps PUBLIC trefoil::trefoil trefoil_history tref
 
 trefoil_test(paths_test SOURCES paths_test.cpp LIBRARIES emulated_maps LABELS emulator)
 trefoil_test(hardware_test SOURCES hardware_test.cpp LIBRARIES emulated_maps LABELS emulator)
+
+# The same suite on the maps of a plug-in; tests/package builds those and runs it.
+add_executable(plugin_host paths_test.cpp plugin_maps.cpp workloads.cpp)
+trefoil_compile_settings(plugin_host)
+target_link_libraries(plugin_host PRIVATE trefoil trefoil_history trefoil_emulator GTest::gtest_main)
+set_target_properties(plugin_host PROPERTIES ENABLE_EXPORTS ON)
 
 # paths_test itself uses the best search variant that the processor has.
 foreach(variant IN ITEMS scalar avx2)

@@ -30,6 +30,26 @@ struct map_kind : map_habits {
   std::unique_ptr<any_map> (*make)(const options&);
 };
 
+template <class Map>
+class held_map final : public any_map {
+ public:
+  explicit held_map(const options& chosen) : map_(chosen) {}
+
+  history::subject& calls() override { return calls_; }
+  path_stats stats() const override { return map_.stats(); }
+
+ private:
+  Map map_;
+  history::map_subject<Map> calls_{map_};
+};
+
+template <class Map>
+constexpr map_kind join(std::string_view name, map_habits habits = {}) {
+  return {habits, name, [](const options& chosen) -> std::unique_ptr<any_map> {
+            return std::make_unique<held_map<Map>>(chosen);
+          }};
+}
+
 std::span<const map_kind> map_kinds();
 
 }  // namespace trefoil::emulator

@@ -6,6 +6,7 @@
 #include <memory>
 #include <stdexcept>
 #include <string>
+#include <string_view>
 #include <type_traits>
 #include <utility>
 
@@ -33,6 +34,14 @@ T encode(int number) {
   if constexpr (std::is_same_v<T, std::string>) {
     return std::to_string(1'000'000 + number / 4) + " and a long tail " +
            std::to_string(number % 4);
+  } else if constexpr (std::is_same_v<T, std::string_view>) {
+    static const std::vector<std::string> viewed = [] {
+      std::vector<std::string> all(1024);
+      for (std::size_t i = 0; i < all.size(); ++i)
+        all[i] = encode<std::string>(static_cast<int>(i));
+      return all;
+    }();
+    return viewed.at(number);
   } else {
     return static_cast<T>(number);
   }
@@ -40,8 +49,8 @@ T encode(int number) {
 
 template <class T>
 int decode(const T& encoded) {
-  if constexpr (std::is_same_v<T, std::string>) {
-    return (std::stoi(encoded) - 1'000'000) * 4 + (encoded.back() - '0');
+  if constexpr (std::is_convertible_v<T, std::string_view>) {
+    return (std::stoi(std::string(encoded)) - 1'000'000) * 4 + (encoded.back() - '0');
   } else {
     return static_cast<int>(encoded);
   }

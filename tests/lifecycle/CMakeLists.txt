@@ -39,3 +39,10 @@ target_compile_options(second_plugin PRIVATE -O0 -DNDEBUG)
 # These spend their time in the maps, and compile faster unoptimised.
 set_source_files_properties(fork_test.cpp threads_test.cpp user_code_test.cpp libraries_test.cpp
   PROPERTIES COMPILE_OPTIONS -O0)
+
+# A sanitizer follows no change of stack, and has a use of its own for the address space.
+if(NOT TREFOIL_SANITIZER)
+  trefoil_test(fibers_test SOURCES fibers_test.cpp LIBRARIES trefoil LABELS lifecycle quick)
+  target_compile_options(fibers_test PRIVATE -O1)
+  trefoil_test(address_space_test SOURCES address_space_test.cpp LIBRARIES trefoil LABELS lifecycle)
+endif()

@@ -10,7 +10,12 @@ if(TREFOIL_SANITIZER MATCHES "thread|address")
   list(APPEND labels quick)
 else()
   set(checks find_package pkg_config add_subdirectory thread_sanitizer address_sanitizer layers
-    headers)
+    headers standard_libraries)
+  if(TARGET plugin_host)
+    foreach(level IN ITEMS O0 Os O2)
+      list(APPEND checks plugin-${level}-cmake plugin-${level}-pkg_config)
+    endforeach()
+  endif()
 endif()
 
 set(environment CXX=${CMAKE_CXX_COMPILER} CMAKE=${CMAKE_COMMAND} SANITIZE=${TREFOIL_SANITIZER}

@@ -8,8 +8,11 @@ class Bug(NamedTuple):
     file: str
     correct: str
     wrong: str
-    maps: str = "btree_integers"  # the file of tests/history/maps that is explored
+    maps: str = "history/maps/btree_integers"  # the file under tests/ that is explored
 
+
+DEBRA_PLUS = "history/maps/btree_debra_plus"
+RANGES = "containers/scheduled_test"
 
 BUGS = [
     # The three paths
@@ -67,13 +70,13 @@ BUGS = [
 
     # DEBRA+
     Bug("nobody is neutralized", "reclaim/neutralization.cpp",
-        "return corner(id, signal) &&", "return false &&", "btree_debra_plus"),
+        "return corner(id, signal) &&", "return false &&", DEBRA_PLUS),
     Bug("the signal jumps out of a half-done SCX", "reclaim/neutralization.cpp",
-        "state.shields.load(relaxed) != 0 ||", "", "btree_debra_plus"),
+        "state.shields.load(relaxed) != 0 ||", "", DEBRA_PLUS),
     Bug("a neutralized thread carries on", "reclaim/neutralization.cpp",
-        "restore_floating_point_modes(context); jump_to_recovery(state);", "", "btree_debra_plus"),
+        "restore_floating_point_modes(context); jump_to_recovery(state);", "", DEBRA_PLUS),
     Bug("the collector ignores the hazards", "reclaim/collector.hpp",
-        "if (in_use.contains(each.object)) return false;", "", "btree_debra_plus"),
+        "if (in_use.contains(each.object)) return false;", "", DEBRA_PLUS),
 
     # Snapshots
     Bug("a transaction edits a leaf that a snapshot sees", "trees/btree/leaf_edit.hpp",
@@ -90,4 +93,15 @@ BUGS = [
         "tree.for_each_object(root, settle, [](unlinked /*each*/) {});", ""),
     Bug("pruning drops a version that a snapshot sees", "trees/versions.hpp",
         "snapshot->time.load() < old->from", "snapshot->time.load() <= old->from"),
+
+    # Pairs of iterators
+    Bug("a range erase takes the keys in its bound's gap", "trees/containers/limit.hpp",
+        "if (stops_at_gap_) {", "if (false) {", RANGES),
+    Bug("a bound at the start of a leaf has no predecessor", "trees/containers/cursor.hpp",
+        "if (lacks_predecessor) {", "if (false) {", RANGES),
+    Bug("a loop starts though its bounds have crossed", "trees/containers/cursor.hpp",
+        "return last.gap_.is_of_a_bound() && gap_", "return false && gap_", RANGES),
+    Bug("a search does not count as passing an erased limit", "trees/containers/cursor.hpp",
+        "if (heading_ != heading_to(way) ||",
+        "if (gap_.is_of_a_bound() || heading_ != heading_to(way) ||", RANGES),
 ]

@@ -15,7 +15,7 @@ get_property(joined GLOBAL PROPERTY TREFOIL_JOINED_MAPS)
 trefoil_test(exploration_test
   SOURCES exploration_test.cpp campaign.cpp descriptor_races.cpp races.cpp scenarios.cpp
     ../kcas/scheduled_test.cpp ../policy/scheduled_test.cpp ../unbalanced/scheduled_test.cpp
-    ../scx_domain/scheduled_test.cpp ${joined} ${TREFOIL_SOURCES}
+    ../containers/scheduled_test.cpp ../scx_domain/scheduled_test.cpp ${joined} ${TREFOIL_SOURCES}
   LIBRARIES trefoil_scheduler trefoil_history)
 target_include_directories(exploration_test PRIVATE ${TREFOIL_INCLUDE_DIR})
 target_compile_definitions(exploration_test PRIVATE TREFOIL_SEAM="tests/scheduler/seam.hpp")

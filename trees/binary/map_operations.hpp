@@ -13,22 +13,28 @@ template <class Key, class T, class Compare, class Traits, class Rules>
 struct map_operations {
   using reclaimer = typename Traits::reclaimer;
   using entries = value_entries<Key, T, Compare, reclaimer>;
-  using settings = entries;
   using tree_type = tree<entries, Traits, Rules>;
   using entry = std::pair<Key, T>;
 
-  template <class K>
-  static std::optional<T> get(tree_type& tree, const K& key) {
-    std::optional<T> value;
-    if (!find(tree, key, [&](item found) { value.emplace(entries::value_of(found)); })) {
-      value.reset();
-    }
-    return value;
+  template <class K, class Take>
+  static bool find(tree_type& tree, const K& key, Take take) {
+    const probe wanted(tree.entries, key);
+    bool present = false;
+    read_in_epoch<reclaimer>([&] {
+      const leaf& node = tree.leaf_at(wanted.cut_after());
+      const item found = node.entry();
+      present = !node.vacant && wanted.matches(found);
+      if (present) show(found, take);
+      return true;
+    });
+    return present;
   }
 
-  template <class K>
-  static bool contains(tree_type& tree, const K& key) {
-    return find(tree, key, [](item /*found*/) {});
+  // Many keys may be equivalent to this one, and the first of them may lie a leaf further on.
+  template <class K, class Take>
+  static bool find_candidate(tree_type& tree, const K& key, Take take) {
+    return binary::nearest(tree, probe(tree.entries, key).cut_before(), right,
+                           [&](item first) { show(first, take); });
   }
 
   static bool empty(tree_type& tree) {
@@ -47,15 +53,7 @@ struct map_operations {
 
   template <class K>
   static bool erase(tree_type& tree, const K& key) {
-    if constexpr (names_one_key<K>) {
-      return updater(tree, key).erase();
-    } else {
-      std::optional<Key> own;
-      while (find(tree, key, [&](item found) { own.emplace(entries::key_of(found)); })) {
-        if (erase(tree, *own)) return true;
-      }
-      return false;
-    }
+    return updater(tree, key).erase();
   }
 
   template <class Visit>
@@ -107,43 +105,18 @@ struct map_operations {
   }
 
  private:
-  template <class K>
-  static constexpr bool names_one_key =
-      std::same_as<K, Key> || entries::coding::template encodes<K>;
-
-  // Returns whether `key` is present. If so, the last call of `take` was with its entry.
-  template <class K, class Take>
-  static bool find(tree_type& tree, const K& key, Take take) {
-    const probe wanted(tree.entries, key);
-    bool present = false;
-    const auto examine = [&](item found) {
-      present = wanted.matches(found);
-      if (present) take(found);
-    };
-    if constexpr (names_one_key<K>) {
-      read_in_epoch<reclaimer>([&] {
-        const leaf& node = tree.leaf_at(wanted.cut_after());
-        node.vacant ? void(present = false) : examine(node.entry());
-        return true;
-      });
-      return present;
-    } else {
-      // Many keys may be equivalent to this one, and the first of them may lie a leaf further on.
-      return nearest(tree, wanted.cut_before(), right, examine) && present;
-    }
-  }
-
   template <class Cut>
   static std::optional<entry> first_from(tree_type& tree, const Cut& cut, side way) {
     std::optional<entry> result;
-    if (!nearest(tree, cut, way, [&](item first) { result.emplace(entries::entry_of(first)); })) {
+    if (!binary::nearest(tree, cut, way,
+                         [&](item first) { result.emplace(entries::entry_of(first)); })) {
       result.reset();
     }
     return result;
   }
 
   template <class Visit>
-  static bool show(item each, Visit& visit) {
+  static auto show(item each, Visit& visit) {
     return visit(entries::key_of(each), entries::value_of(each));
   }
 };

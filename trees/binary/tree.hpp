@@ -61,7 +61,7 @@ class tree : public tree_base<tree<Entries, Traits, Rules>, typename Traits::rec
   // See collector.hpp. Its garbage is many small nodes, and no user code runs when they go.
   static constexpr bool frees_locally = !Entries::boxed;
 
-  tree(const Entries& settings, const options& chosen)
+  tree(const typename Entries::settings& settings, const options& chosen)
       : tree::tree_base(chosen), entries(settings) {
     const current_thread thread;
     leaf& root = *create<leaf>(*thread, this->heap);

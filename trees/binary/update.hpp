@@ -124,7 +124,8 @@ class updater {
 
     const item neighbour = as_leaf(old_leaf).entry();
     const side near = probe_.below(neighbour) ? left : right;
-    const word key = make_separator(near == left ? neighbour : entry);
+    const word key =
+        near == left ? make_separator(neighbour, entry) : make_separator(entry, neighbour);
     rewrite<Tree> change(op_, at.last, near);
     const bool stays = rules::rebalances && label_of(old_leaf).weight == rules::new_leaf.weight;
     const word far = stays ? old_leaf : change.relabel(old_leaf, rules::new_leaf);
@@ -179,12 +180,14 @@ class updater {
     return !rules::rebalances && op_.may_store_on_fast_path();
   }
 
-  word make_separator(item from) {
+  // A separator after `previous`, and up to `from`.
+  word make_separator(item from, [[maybe_unused]] item previous) {
     if constexpr (coding::exact) {
       return static_cast<word>(from.key_code);
     } else {
+      const auto& key = entries::key_between(from, previous);
       const word made = op_.adopt(garbage::separator, from.payload, [&] {
-        return entries::make_separator(op_.thread(), op_.tree().heap, from);
+        return op_.tree().entries.make_separator(op_.thread(), op_.tree().heap, from, key);
       });
       to_pointer<stamped>(made)->stamp.store(op_.tree().time.now(), relaxed);  // see `make_node`
       return made;

@@ -40,7 +40,7 @@ class rebalancer {
     clear_suspicion(probe, parent_of_leaf);
     while (const auto next = suspects_.pop()) {
       if (next->highest_key) {
-        clear_suspicion(tree_.probe(*next->highest_key), next->node);
+        clear_suspicion(tree_.probe(next->highest_key->get()), next->node);
       } else {
         clear_suspicion(btree::edge_probe<layout>{btree::right}, next->node);
       }
@@ -135,7 +135,7 @@ class rebalancer {
   }
 
   btree::item separator_before(const all_entries& all, unsigned index) {
-    return build_.make_separator(all.items[index - 1]);
+    return build_.make_separator(all.items[index - 1], all.items[index]);
   }
 
   static btree::item separator_before(const all_children& all, unsigned index) noexcept {

@@ -6,6 +6,7 @@
 #pragma once
 
 #include <trefoil/trees/btree/tree.hpp>
+#include <trefoil/trees/key_order.hpp>
 
 #include <memory>
 
@@ -14,18 +15,21 @@ namespace trefoil::detail::bslack {
 template <class Tree>
 class suspect_list {
   using entries = typename Tree::layout::entries_type;
-  using key_type = std::remove_cvref_t<decltype(entries::separator_key({}))>;
+  using key_type = typename entries::key_type;
 
  public:
   struct suspect {
-    suspect(word address, const btree::key_range& range) : node(address) {
-      if (range.bounded(btree::right)) {
-        highest_key.emplace(entries::separator_key(range.fences[btree::right]));
+    suspect(const entries& keys, word address, const btree::key_range& range) : node(address) {
+      if (!range.bounded(btree::right)) return;
+      if constexpr (entries::coding::exact) {
+        highest_key.emplace(keys.order, keys.separator_key(range.fences[btree::right]));
+      } else {
+        highest_key.emplace(keys.kept_separator(range.fences[btree::right]));
       }
     }
 
     word node;
-    std::optional<key_type> highest_key;  // none at the right edge of the tree
+    std::optional<kept_key<key_type>> highest_key;  // none at the right edge of the tree
     suspect* next = nullptr;
   };
 
@@ -46,7 +50,8 @@ class suspect_list {
     Tree::reclaimer_type::shielded(
         op.thread(), [&](auto protect) { protect(range.fences[btree::right].payload); },
         [&] {
-          auto* fresh = create<suspect>(op.thread(), op.tree().heap, node, range);
+          auto* fresh =
+              create<suspect>(op.thread(), op.tree().heap, op.tree().entries, node, range);
           fresh->next = std::exchange(top_, fresh);
         });
   }

@@ -119,13 +119,14 @@ class builder {
     return make_inner(contents, 0, contents.count, range, tagged);
   }
 
-  // The separator whose key is that of `entry`.
-  item make_separator(item entry) {
+  // A separator from `entry` on, and before `next`.
+  item make_separator(item entry, [[maybe_unused]] item next) {
     if constexpr (coding::exact) {
       return {coding::highest_twin(entry.key_code), 0};
     } else {
+      const auto& key = tree_.entries.key_between(entry, next);
       const word separator = maker_.adopt(garbage::separator, entry.payload, [&] {
-        return tree_.entries.make_separator(maker_.thread(), tree_.heap, entry);
+        return tree_.entries.make_separator(maker_.thread(), tree_.heap, entry, key);
       });
       to_pointer<stamped>(separator)->stamp.store(tree_.time.now(), relaxed);
       return {entry.key_code, separator};
@@ -139,7 +140,7 @@ class builder {
       return make_leaf(part, from.skip, layout::skip_of(tree_.entries, own), own.open_sides);
     };
     if (cut == from.count) return {{make(items, range), 0}, {}, from.skip};
-    const item separator = make_separator(items[cut - 1]);
+    const item separator = make_separator(items[cut - 1], items[cut]);
     return {{make(items.first(cut), range.with(right, separator)),
              make(items.subspan(cut), range.with(left, separator))},
             separator,

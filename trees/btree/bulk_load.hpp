@@ -23,7 +23,8 @@ class bulk_loader {
   }
 
   Tree& tree() const noexcept { return tree_; }
-  thread_record& thread() const noexcept { return *thread_; }
+  // The caller has a `current_thread`.
+  static thread_record& thread() noexcept { return *record_of_this_thread(); }
 
   template <class Make>
   word adopt(garbage kind, word /*source*/, Make make) {
@@ -36,7 +37,7 @@ class bulk_loader {
   template <class Node>
   Node& make_node(garbage kind) {
     Node& made = *to_pointer<Node>(
-        adopt(kind, 0, [&] { return to_word(create<Node>(*thread_, tree_.heap)); }));
+        adopt(kind, 0, [&] { return to_word(create<Node>(thread(), tree_.heap)); }));
     made.stamp.store(0, relaxed);
     return made;
   }
@@ -62,7 +63,8 @@ class bulk_loader {
     }
     items_.resize(kept);
 
-    shard& own = tree_.shards.of(*thread_, tree_.heap);
+    const current_thread builder_thread;
+    shard& own = tree_.shards.of(*builder_thread, tree_.heap);
     leaves_ = (kept + layout::fullest_copy - 1) / layout::fullest_copy;
     std::size_t reach = 1;
     while (reach < leaves_) reach *= layout::max_degree;
@@ -105,7 +107,8 @@ class bulk_loader {
       const std::size_t end = first + count * (i + 1) / degree;
       key_range own = rest;
       if (i + 1 < degree) {
-        contents.separators[i] = make.make_separator(items_[first_item(end) - 1]);
+        contents.separators[i] =
+            make.make_separator(items_[first_item(end) - 1], items_[first_item(end)]);
         own = rest.with(right, contents.separators[i]);
         rest = rest.with(left, contents.separators[i]);
       }
@@ -114,7 +117,6 @@ class bulk_loader {
     return make.make_inner(contents, 0, contents.count, range);
   }
 
-  const current_thread thread_;
   Tree& tree_;
   std::vector<item> items_;
   std::vector<word> made_;

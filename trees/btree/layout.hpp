@@ -6,9 +6,9 @@
 //   boxed                             whether a payload is the address of a `stamped` entry
 //   key_of(item), separator_key(item) a key, for `less`
 //   less(a, b)
-//   make_separator(thread, heap, item)  with an inexact coding: a `stamped` stand-in for the item's
-//                                     key, which outlives the entry
-//   destroy_entry(word), destroy_separator(word), entry_bytes, separator_bytes
+//   key_between(item, next)           with an inexact coding: a key from the item's on, before
+//   `next` make_separator(thread, heap, item, key)   a `stamped` stand-in for that, which outlives
+//   the entry destroy_entry(word), destroy_separator(word), entry_bytes, separator_bytes
 //   footprint(word)                   an entry's bytes, with an estimate of what it owns
 //   birth_of(word)                    only if an entry is not `stamped`
 #pragma once

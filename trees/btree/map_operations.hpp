@@ -6,6 +6,7 @@
 #include <trefoil/trees/btree/range_copy.hpp>
 #include <trefoil/trees/btree/update.hpp>
 #include <trefoil/trees/btree/validate.hpp>
+#include <trefoil/trees/nan.hpp>
 #include <trefoil/trees/ordered_map.hpp>
 #include <trefoil/trees/value_entries.hpp>
 
@@ -15,37 +16,31 @@ template <class Key, class T, class Compare, class Traits, class Balance = ab_ba
 struct map_operations {
   using reclaimer = typename Traits::reclaimer;
   using entries = value_entries<Key, T, Compare, reclaimer>;
-  using settings = entries;
   using tree_type = tree<entries, Traits, Balance>;
   using layout = typename tree_type::layout;
   using position = typename tree_type::position;
   using sighting = typename tree_type::sighting;
   using entry = std::pair<Key, T>;
 
-  // Shows `take` the entry with `key`, or null. Its last call counts. The code may be left out.
   template <class K, class Take>
-  static void find(tree_type& tree, const K& key, Take take) {
-    if constexpr (std::same_as<K, Key> || entries::coding::template encodes<K>) {
-      read_in_epoch<reclaimer>([&] {
-        const sighting seen = tree.look_up(tree.probe(key));
-        const item entry{0, seen.payload};
-        take(seen.found != 0 ? &entry : nullptr);
-        return true;
-      });
+  static bool find(tree_type& tree, const K& key, Take take) {
+    if constexpr (entries::coding::exact) {
+      return find_payload(tree, key,
+                          [&](word payload) { take(key, entries::value_of({0, payload})); });
     } else {
-      // Many keys may be equivalent to this one, and the first of them may lie a leaf further on.
-      nearest(tree, tree.probe(key), right, [&](const item* first) {
-        take(first != nullptr && !tree.entries.less(key, entries::key_of(*first)) ? first
-                                                                                  : nullptr);
-      });
+      return find_payload(tree, key, [&](word payload) { show({0, payload}, take); });
     }
   }
 
-  template <class K>
-  static std::optional<T> get(tree_type& tree, const K& key) {
-    std::optional<T> value;
-    find(tree, key, [&](const item* found) { copy_value(found, value); });
-    return value;
+  // Many keys may be equivalent to this one, and the first of them may lie a leaf further on.
+  template <class K, class Take>
+  static bool find_candidate(tree_type& tree, const K& key, Take take) {
+    bool found = false;
+    nearest(tree, tree.probe(key), right, [&](const item* first) {
+      found = first != nullptr;
+      if (found) show(*first, take);
+    });
+    return found;
   }
 
   // Whether a key is present is hard to predict, and a wrong guess stalls the lookups after it. So
@@ -53,17 +48,11 @@ struct map_operations {
   static std::optional<T> get(tree_type* tree, const Key& key)
     requires(!entries::boxed)
   {
-    const sighting seen = look_up(tree, key);
-    std::optional<T> value(entries::value_of({0, seen.payload}));
+    sighting seen = look_up(tree, key);
+    if constexpr (!takes_any_bits) seen.payload = seen.found != 0 ? seen.payload : 0;
+    std::optional<T> value(std::in_place, entries::value_of({0, seen.payload}));
     if (seen.found == 0) value.reset();
     return value;
-  }
-
-  template <class K>
-  static bool contains(tree_type& tree, const K& key) {
-    bool present = false;
-    find(tree, key, [&](const item* found) { present = found != nullptr; });
-    return present;
   }
 
   // Returns whether the key was absent.
@@ -80,22 +69,12 @@ struct map_operations {
   // Shows `take` the entry before removing it, so that a copy that throws changes nothing.
   template <class K, class Take>
   static bool remove(tree_type& tree, const K& key, Take take) {
-    if constexpr (std::same_as<K, Key> || entries::coding::template encodes<K>) {
-      return updater<tree_type>(tree).template update<detail_level::match>(
-          tree.probe(key), [&](const position& at) -> decision {
-            if (at.place.match == 0) return {};
-            take(at.found);
-            return {decision::remove};
-          });
-    } else {
-      for (std::optional<Key> own;;) {
-        find(tree, key, [&](const item* found) {
-          found != nullptr ? void(own.emplace(entries::key_of(*found))) : own.reset();
+    return updater<tree_type>(tree).template update<detail_level::match>(
+        tree.probe(key), [&](const position& at) -> decision {
+          if (at.place.match == 0) return {};
+          take(at.found);
+          return {decision::remove};
         });
-        if (!own) return false;
-        if (remove(tree, *own, take)) return true;
-      }
-    }
   }
 
   template <class K>
@@ -118,22 +97,25 @@ struct map_operations {
     std::optional<T> before;
     std::optional<T> after;
     word identity = 0;
-    updater<tree_type> writer(tree);
-    const auto decide = [&](const position& at) -> decision {
-      if ((at.place.match != 0) != before.has_value()) return {};
-      if (before && entries::identity_of(at.found) != identity) return {};
-      return after ? put_at(writer.op(), at, key, *after) : decision{decision::remove};
+    const auto read = [&](word payload) {
+      before.emplace(entries::value_of({0, payload}));
+      identity = entries::identity_of({0, payload});
+    };
+    const auto commit = [&] {
+      updater<tree_type> writer(tree);  // only now: `f` may have gone on in another thread
+      return writer.template update<detail_level::rank>(
+          tree.probe(key), [&](const position& at) -> decision {
+            if ((at.place.match != 0) != before.has_value()) return {};
+            if (before && entries::identity_of(at.found) != identity) return {};
+            return after ? put_at(writer.op(), at, key, *after) : decision{decision::remove};
+          });
     };
     do {
-      find(tree, key, [&](const item* found) {
-        copy_value(found, before);
-        if (found != nullptr) identity = entries::identity_of(*found);
-      });
+      if (!find_payload(tree, key, read)) before.reset();
       std::optional<T> chosen = f(std::as_const(before));
       chosen ? void(after.emplace(std::move(*chosen))) : after.reset();
       // Leaving an absent key absent is linearized at the read.
-    } while ((before || after) &&
-             !writer.template update<detail_level::rank>(tree.probe(key), decide));
+    } while ((before || after) && !commit());
     return after;
   }
 
@@ -176,7 +158,7 @@ struct map_operations {
   static void scan(tree_type& tree, const Lo& lo, const Hi& hi, F f) {
     auto visit = shown_to(f);
     // Entries held out of line need a snapshot to keep them alive outside the epoch.
-    if constexpr (!entries::boxed && std::same_as<Lo, Key> && std::same_as<Hi, Key>) {
+    if constexpr (!entries::boxed && same_key<Lo, Key> && same_key<Hi, Key>) {
       if (!tree.entries.less(lo, hi)) return;
       range_copy<tree_type> copy;
       if (copy.read(tree, tree.probe(lo).lowest, tree.probe(hi).lowest)) return copy.show(visit);
@@ -202,12 +184,30 @@ struct map_operations {
   static void load(tree_type& tree, Produce produce) {
     bulk_loader<tree_type> loader(tree);
     produce([&](const Key& key, const T& value) {
+      const current_thread thread;  // only for now: `produce` may go on in another
       loader.add({layout::encode(key, 0), entries::make_payload(loader, key, value, 0)});
     });
     loader.finish();
   }
 
  private:
+  // A failed lookup leaves any bits as the payload, and some are no valid bool or enumerator.
+  static constexpr bool takes_any_bits =
+      (std::is_arithmetic_v<T> && !same_key<T, bool>) || std::is_pointer_v<T>;
+
+  // Returns whether `key` is present. If so, the last call of `take` was with its payload.
+  template <class K, class Take>
+  static bool find_payload(tree_type& tree, const K& key, Take take) {
+    bool present = false;
+    read_in_epoch<reclaimer>([&] {
+      const sighting seen = tree.look_up(tree.probe(key));
+      present = seen.found != 0;
+      if (present) take(seen.payload);
+      return true;
+    });
+    return present;
+  }
+
   [[gnu::noinline]] static sighting look_up(tree_type* tree, Key key) {
     sighting seen{};
     if (tree == nullptr) return seen;
@@ -246,8 +246,13 @@ struct map_operations {
   }
 
   template <class F>
+  static auto show(item each, F& f) {
+    return f(entries::key_of(each), entries::value_of(each));
+  }
+
+  template <class F>
   static auto shown_to(F& f) noexcept {
-    return [&f](item each) { return f(entries::key_of(each), entries::value_of(each)); };
+    return [&f](item each) { return show(each, f); };
   }
 };
 

@@ -26,7 +26,7 @@ class tree : public tree_base<tree<Entries, Traits, Balance>, typename Traits::r
     item found;  // if `place.match`
   };
 
-  tree(const Entries& settings, const options& chosen)
+  tree(const typename Entries::settings& settings, const options& chosen)
       : tree::tree_base(chosen), entries(settings) {
     const current_thread thread;
     leaf& root = *create<leaf>(*thread, this->heap);

@@ -2,12 +2,15 @@
 #pragma once
 
 #include <trefoil/trees/btree/validate.hpp>
+#include <trefoil/trees/containers/moving.hpp>
 #include <trefoil/trees/containers/node_handle.hpp>
 #include <trefoil/trees/containers/range.hpp>
 #include <trefoil/trees/containers/updates.hpp>
+#include <trefoil/trees/iterator_pair.hpp>
 
 #include <compare>
 #include <initializer_list>
+#include <vector>
 
 namespace trefoil::detail::containers {
 
@@ -29,6 +32,12 @@ concept iterator_like = requires { typename std::iterator_traits<Iterator>::iter
 
 template <class Kind>
 class container {
+  static_assert(std::is_object_v<typename Kind::key_type> &&
+                    !std::is_array_v<typename Kind::key_type> &&
+                    !std::is_volatile_v<typename Kind::key_type>,
+                "trefoil: a key cannot be a reference, an array, a function or volatile; use a "
+                "pointer, a std::array or the type without volatile");
+
  public:
   using key_type = typename Kind::key_type;
   using value_type = typename Kind::value_type;
@@ -60,7 +69,7 @@ class container {
 
   template <class K>
   static constexpr bool is_no_iterator =
-      !std::is_convertible_v<const K&, const_iterator> || std::is_same_v<K, key_type>;
+      !std::is_convertible_v<const K&, const_iterator> || same_key<K, key_type>;
 
   static constexpr bool moves_whole =
       allocator_traits::propagate_on_container_move_assignment::value ||
@@ -248,7 +257,7 @@ class container {
   template <class Lo = key_type, class Hi = key_type, class F>
   void scan(const key_arg<Lo>& lo, const key_arg<Hi>& hi, F f) const {
     tree_type* tree = searchable(lo);
-    if (tree == nullptr) return;
+    if (tree == nullptr || is_unordered<key_compare, key_type>(hi)) return;
     btree::scan_snapshot(*tree, tree->probe(lo), [&](item each) {
       const element& found = tree->entries.element_of(each);
       if (!tree->entries.less(found.key(), hi)) return false;
@@ -276,8 +285,9 @@ class container {
   }
 
   template <iterator_like Iterator>
-  void insert(Iterator first, Iterator last) {  // NOLINT(performance-unnecessary-value-param)
-    for (; first != last; ++first) emplace(*first);
+  void insert(Iterator first, Iterator last) {
+    for_each_between(std::move(first), std::move(last),
+                     [this](auto&& each) { this->emplace(std::forward<decltype(each)>(each)); });
   }
   void insert(list values) { insert(values.begin(), values.end()); }
 
@@ -344,10 +354,9 @@ class container {
   }
   iterator erase(const iterator& at) { return erase(const_iterator(at)); }
 
-  // NOLINTNEXTLINE(performance-unnecessary-value-param): `last` may lie in an element
-  iterator erase(const const_iterator& first, const_iterator last) {
+  iterator erase(const const_iterator& first, const const_iterator& last) {
     iterator at{position(cursor_of(first))};
-    while (cursor_of(at).get() != nullptr && at != last) at = erase(at);
+    for (auto limit = container_limit(first, last); limit.admits(cursor_of(at));) at = erase(at);
     return at;
   }
 
@@ -373,8 +382,8 @@ class container {
 
   iterator unsafe_erase(const const_iterator& first, const const_iterator& last) {
     iterator at{position(cursor_of(first))};
-    // NOLINTNEXTLINE(performance-unnecessary-copy-initialization): `last` may lie in an element
-    for (const const_iterator limit = last; at != limit;) at = unsafe_erase(at);
+    for (auto limit = container_limit(first, last); limit.admits(cursor_of(at));)
+      at = unsafe_erase(at);
     return at;
   }
 
@@ -427,8 +436,7 @@ class container {
 
   template <class... Args>
   std::pair<iterator, bool> link_new(if_present rule, Args&&... args) {
-    element_factory<element, allocator_type> factory(allocator());
-    node_type node(factory.make(tree_.get().heap, std::forward<Args>(args)...), allocator());
+    node_type node = make_node(std::forward<Args>(args)...);
     return link(node, rule);
   }
 
@@ -453,22 +461,41 @@ class container {
   template <bool WithAllocator>
   void become(container&& other) {
     tree_.swap(other.tree_);
-    if constexpr (WithAllocator) tree_.settings().allocator = other.allocator();
+    if constexpr (WithAllocator)
+      tree_.settings().allocator = std::move(other.tree_.settings().allocator);
   }
 
-  // The keys move too, so `other` is emptied whatever happens.
+  // If that throws, `other` gets back what has moved.
   void move_elements_from(container& other) {
-    container source(std::move(other));
-    for (position next = source.first_towards(right); next.get() != nullptr;) {
-      const position at = next;
-      next.step(right);
-      const node_type node = source.detach(at);
-      if constexpr (Kind::is_set) {
-        emplace(std::move(node.value()));
-      } else {
-        emplace(std::move(node.key()), std::move(node.mapped()));
-      }
+    using moving = value_mover<key_type, value_type, allocator_type>;
+    std::vector<std::pair<element*, element*>> twins;  // found before any key moves
+    for (position at = other.first_towards(right); at.get() != nullptr; at.step(right)) {
+      twins.emplace_back(at.get(), nullptr);
     }
+    node_type node;
+    try {
+      for (auto& [from, to] : twins) {
+        node = moving::apply(from->value, [this](auto&&... parts) {
+          return this->make_node(std::forward<decltype(parts)>(parts)...);
+        });
+        to = node.element_;
+        link(node, if_present::keep);
+      }
+    } catch (...) {
+      bool keeps_order = moving::failure_spares_key;
+      for (const auto& [from, to] : twins) {
+        if (to != nullptr) keeps_order &= moving::give_back(to->value, from->value);
+      }
+      if (!keeps_order) other.clear();
+      throw;
+    }
+    other.clear();
+  }
+
+  template <class... Args>
+  node_type make_node(Args&&... args) {
+    element_factory<element, allocator_type> factory(allocator());
+    return node_type(factory.make(tree_.get().heap, std::forward<Args>(args)...), allocator());
   }
 
   // Null if the container has never held anything, or no element can be compared with `key`.
@@ -490,7 +517,7 @@ class container {
   template <class K>
   position bound(const K& key, side of_key) const {
     tree_type* tree = searchable(key);
-    return tree != nullptr ? position::nearest(*tree, key, of_key, right) : position(tree_);
+    return tree != nullptr ? position::bound(*tree, key, of_key) : position(tree_);
   }
 
   // The second is never before the first, whatever happens between the two searches.

@@ -7,8 +7,8 @@
 // again without a search or an epoch.
 #pragma once
 
+#include <trefoil/trees/containers/gap.hpp>
 #include <trefoil/trees/containers/leaf_witness.hpp>
-#include <trefoil/trees/containers/tree.hpp>
 
 namespace trefoil::detail::containers {
 
@@ -54,6 +54,13 @@ class cursor {
   // Both are at elements.
   bool precedes(const cursor& other) const { return tree()->entries.less(place(), other.place()); }
 
+  // The same for a walk towards `way`.
+  bool comes_before(const cursor& other, side way) const {
+    return way == right ? precedes(other) : tree()->entries.less(other.place(), place());
+  }
+
+  const gap<Kind>& gap_before() const noexcept { return gap_; }
+
   // This is not before `key`.
   template <class K>
   bool is_equivalent_to(const K& key) const {
@@ -72,7 +79,7 @@ class cursor {
   // Whether one leaf holds all keys equivalent to a `K`, and there is at most one.
   template <class K>
   static constexpr bool finds_by_match =
-      !Kind::multi && (std::is_same_v<K, Key> || entries::coding::template encodes<K>);
+      !Kind::multi && names_one_key<K, Key, typename entries::coding>;
 
   // The first element equivalent to `key`, or the end. `tree` is the owner's, or null.
   template <class K>
@@ -97,13 +104,24 @@ class cursor {
         tree.entries, key, of_key, [&](const auto& probe) { return first_from(tree, probe, way); });
   }
 
+  // The same to the right, as one end of a range.
+  template <class K>
+  static cursor bound(tree_type& tree, const K& key, side of_key) {
+    return btree::with_probe<typename tree_type::layout>(
+        tree.entries, key, of_key,
+        [&](const auto& probe) { return first_from(tree, probe, right, true); });
+  }
+
   static cursor outermost(tree_type& tree, side edge) {
-    return first_from(tree, btree::edge_probe<typename tree_type::layout>{edge}, opposite(edge));
+    return first_from(tree, btree::edge_probe<typename tree_type::layout>{edge}, opposite(edge),
+                      edge == left);
   }
 
   // Moves to the neighbour towards `way`. If that throws, it stays.
   void step(side way) {
     if (upcoming_ == 0 || heading_ != heading_to(way) || !step_within_leaf()) search_next(way);
+    if (gap_.is_of_a_bound()) [[unlikely]]
+      gap_ = {};
   }
 
   // Makes this the end of a loop, on whichever side of a comparison it stands.
@@ -113,16 +131,19 @@ class cursor {
   }
 
   // Equality, for a loop `it != last` that goes towards `way`. It must end though the element at
-  // `last` has been erased. So `it` also equals an erased `last` that it has stepped past, and two
-  // elements in one place are the same.
+  // `last` has been erased. So `it` also equals an erased `last` that it has come past, and two
+  // elements in one place are the same. Nor may it start if the bounds have crossed: `it` equals a
+  // bound that has turned up in its gap.
   [[gnu::always_inline]] bool reaches(const cursor& last, side way) const {
     if (element_ == last.element_) return true;
     if (last.element_ == nullptr && heading_ != heading::boundary) return false;
-    return (is_erased() || last.is_erased()) && reaches_by_key(last, way);
+    return (is_erased() || last.is_erased() ||
+            (gap_.is_of_a_bound() && last.gap_.is_of_a_bound())) &&
+           reaches_by_key(last, way);
   }
 
  private:
-  // The way of the last step.
+  // The way of the last step or search.
   enum class heading : unsigned char { leftwards, rightwards, none, boundary };
 
   static constexpr word names_handle = 1;
@@ -177,14 +198,16 @@ class cursor {
     if (heading_ == heading::boundary ? last.has_passed(*this, way) : has_passed(last, way)) {
       return true;
     }
-    return element_ != nullptr && last.element_ != nullptr && !precedes(last) &&
-           !last.precedes(*this);
+    if (last.element_ == nullptr || (element_ != nullptr && precedes(last))) return false;
+    if (element_ != nullptr && !last.precedes(*this)) return true;
+    return last.gap_.is_of_a_bound() && gap_.stands_in(*tree()) &&
+           gap_.holds(*tree(), *last.element_);
   }
 
   bool has_passed(const cursor& limit, side way) const {
     if (heading_ != heading_to(way) || !limit.is_erased()) return false;
     if (element_ == nullptr) return true;
-    return way == right ? limit.precedes(*this) : precedes(limit);
+    return limit.comes_before(*this, way);
   }
 
   // Linearization point: the load of the leaf's state.
@@ -197,7 +220,7 @@ class cursor {
   }
 
   void take_upcoming() {
-    hold(entries::element_of(leaf_->at(upcoming_ % most_slots)));
+    hold(entries::element_of(witness_.leaf().at(upcoming_ % most_slots)));
     upcoming_ >>= slot_bits;
   }
 
@@ -211,16 +234,29 @@ class cursor {
   }
 
   template <class Probe>
-  static cursor first_from(tree_type& tree, const Probe& probe, side way) {
+  static cursor first_from(tree_type& tree, const Probe& probe, side way, bool as_bound = false) {
     cursor found(tree);
+    found.heading_ = heading_to(way);
+    if (as_bound) found.gap_ = gap<Kind>(tree);
+    bool lacks_predecessor = false;
     read_in_epoch<reclaimer>([&] {
       const word epoch = reclaimer::epoch();
       const auto at = tree.template seek<detail_level::order>(probe);
       found.witness_ = {*at.node, at.state, epoch};
-      found.enter_leaf(*at.node, at.state,
-                       way == left ? at.place.before : at.state.live() & ~at.place.before, way);
+      slot_table order;
+      const unsigned count = at.node->sort_slots(at.state, at.state.live(), order);
+      const auto place = static_cast<unsigned>(std::popcount(at.place.before));
+      found.enter_leaf(order, place, way == right ? count - place : place);
+      if (as_bound && place > 0)
+        found.gap_.start_after(entries::element_of(at.node->at(order.at[place - 1])));
+      lacks_predecessor = as_bound && place == 0 && (at.node->edges & edge_bit(left)) == 0;
       return true;
     });
+    if (lacks_predecessor) {
+      btree::nearest(tree, probe, left, [&](const item* last) {
+        if (last != nullptr) found.gap_.start_after(entries::element_of(*last));
+      });
+    }
     if (found.element_ != nullptr) return found;
     btree::nearest(tree, probe, way, [&](const item* first) {
       if (first != nullptr) found.hold(entries::element_of(*first));
@@ -228,17 +264,14 @@ class cursor {
     return found;
   }
 
-  // Holds the first of the `chosen` slots towards `way`, if there is one.
-  void enter_leaf(leaf& node, btree::leaf_state state, slot_mask chosen, side way) {
-    if (chosen == 0) return;
-    slot_table order;
-    const unsigned count = node.sort_slots(state, chosen, order);
-    for (unsigned i = std::min(count, most_upcoming); i-- > 0;) {
-      const unsigned slot = order.at[way == right ? i : count - 1 - i];
-      __builtin_prefetch(&entries::element_of(node.at(slot)).value);
+  // From `place` in the witness's leaf, `ahead` elements lie towards the heading. Holds the first.
+  void enter_leaf(const slot_table& order, unsigned place, unsigned ahead) {
+    if (ahead == 0) return;
+    for (unsigned i = std::min(ahead, most_upcoming); i-- > 0;) {
+      const unsigned slot = order.at[heading_ == heading::rightwards ? place + i : place - 1 - i];
+      __builtin_prefetch(std::addressof(entries::element_of(witness_.leaf().at(slot)).value));
       upcoming_ = upcoming_ << slot_bits | most_slots | slot;
     }
-    leaf_ = &node;
     take_upcoming();
   }
 
@@ -248,9 +281,9 @@ class cursor {
   word sequence_ : 62 = 0;  // a copy: the graveyard overwrites the element's
   heading heading_ : 2 = heading::none;
 
-  word upcoming_ = 0;  // slots of `leaf_` towards `heading_`, the next one lowest
-  leaf* leaf_ = nullptr;
-  leaf_witness<reclaimer> witness_;
+  word upcoming_ = 0;  // slots of the witness's leaf towards `heading_`, the next one lowest
+  leaf_witness<leaf, reclaimer> witness_;
+  gap<Kind> gap_;
 };
 
 }  // namespace trefoil::detail::containers

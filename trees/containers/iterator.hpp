@@ -1,7 +1,7 @@
 // The iterators of the drop-in containers.
 #pragma once
 
-#include <trefoil/trees/containers/cursor.hpp>
+#include <trefoil/trees/containers/limit.hpp>
 
 #include <iterator>
 
@@ -72,6 +72,10 @@ class basic_iterator {
   }
 
   friend const cursor<Kind>& cursor_of(const basic_iterator& it) noexcept { return it.at_; }
+
+  friend limit<Kind> container_limit(const basic_iterator& first, const basic_iterator& last) {
+    return {first.at_, last.at_, Way};
+  }
 
  private:
   template <class, bool, side>

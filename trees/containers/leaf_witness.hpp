@@ -5,16 +5,15 @@
 
 namespace trefoil::detail::containers {
 
-template <reclaimer Reclaimer>
+template <class Leaf, reclaimer Reclaimer>
 class leaf_witness {
  public:
   constexpr leaf_witness() = default;
 
   // `epoch` was read before the search that found the leaf in `state`. A sealed leaf keeps its
   // state when it is replaced, and a claimed one needs `read_state`, so neither is remembered.
-  template <class Leaf>
   leaf_witness(const Leaf& leaf, btree::leaf_state state, word epoch) noexcept
-      : state_(&leaf.state),
+      : leaf_(&leaf),
         seen_(state.bits),
         epoch_(state.has(btree::leaf_state::claimed | btree::leaf_state::sealed) ? 0 : epoch) {}
 
@@ -22,11 +21,14 @@ class leaf_witness {
   // an epoch, while the tree exists. If the epoch has not moved on, the leaf cannot have been
   // freed.
   bool still_true() const noexcept {
-    return Reclaimer::epoch() == epoch_ && state_->load() == seen_;
+    return Reclaimer::epoch() == epoch_ && leaf_->state.load() == seen_;
   }
 
+  // Only while that holds.
+  const Leaf& leaf() const noexcept { return *leaf_; }
+
  private:
-  const atomic<word>* state_ = nullptr;
+  const Leaf* leaf_ = nullptr;
   word seen_ = 0;
   word epoch_ = 0;
 };

@@ -35,8 +35,7 @@ bool precedes(const Compare& compare, const A& a, const B& b) {
 // Among equal keys the sequence decides, so one comparison is enough.
 template <class Compare, class Key>
 bool precedes(const Compare& compare, const sequenced<Key>& a, const sequenced<Key>& b) {
-  return a.sequence < b.sequence ? !compare(b.key, a.key)
-                                 : static_cast<bool>(compare(a.key, b.key));
+  return a.sequence < b.sequence ? !compare(b.key, a.key) : compare(a.key, b.key);
 }
 
 // Codes the key alone, so equal keys are a tie.
@@ -65,6 +64,8 @@ struct sequenced_coding {
 // Whether nobody can notice a copy of a `Key`, and its natural order depends on nothing outside it.
 template <class Key>
 inline constexpr bool is_plain = std::is_arithmetic_v<Key> || std::is_pointer_v<Key>;
+template <class Key>
+inline constexpr bool is_plain<const Key> = is_plain<Key>;
 template <class Char>
 inline constexpr bool is_plain<std::basic_string<Char>> = true;
 template <class First, class Second>

@@ -6,6 +6,9 @@
 
 namespace trefoil::detail::containers {
 
+template <class Kind>
+class container;
+
 template <class Kind, bool Const>
 class basic_range {
   using tree_type = element_tree<Kind>;
@@ -23,6 +26,9 @@ class basic_range {
   basic_range(position first, position last) : first_(std::move(first)), last_(std::move(last)) {
     middle_ = find_middle();
   }
+
+  basic_range(std::conditional_t<Const, const container<Kind>, container<Kind>>& whole)
+      : basic_range(whole.range()) {}
 
   template <bool OtherConst>
     requires(Const && !OtherConst)

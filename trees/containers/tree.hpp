@@ -1,19 +1,23 @@
 // The (a,b)-tree of a drop-in container: its leaves hold the addresses of elements.
 //
-// A separator outlives the element that it came from. It copies a plain key in its natural order.
-// Any other key may be move-only, own something, or point to something that the user frees once the
-// element is gone. So there the separator borrows the element's key, through a hazard slot, and an
-// unsafe_ removal lends it another (see updates.hpp).
+// A separator outlives the element that it came from. It copies a plain key in its natural order,
+// and the elements of a view (key_order.hpp). Any other key may be move-only, own something, or
+// point to something that the user frees once the element is gone. So there the separator borrows
+// the element's key, through a hazard slot, and an unsafe_ removal lends it another (updates.hpp).
 #pragma once
 
 #include <trefoil/trees/btree/queries.hpp>
 #include <trefoil/trees/containers/graveyard.hpp>
 #include <trefoil/trees/containers/ordering.hpp>
+#include <trefoil/trees/nan.hpp>
 #include <trefoil/trees/ordered_map.hpp>
 #include <trefoil/trees/tree_handle.hpp>
 #include <trefoil/trees/value_entries.hpp>
 
 namespace trefoil::detail::containers {
+
+template <class Kind>
+class element_tree;
 
 // All that makes one type of container. `Value` may still be incomplete.
 template <class Key, class Value, class Compare, class Allocator, bool Multi,
@@ -25,6 +29,7 @@ struct kind {
   using allocator_type = Allocator;
   using element_type = element<Key, Value>;
   using traits = Traits;
+  using tree_type = element_tree<kind>;
 
   static constexpr bool multi = Multi;
   static constexpr bool is_set = std::is_same_v<Key, Value>;
@@ -49,13 +54,15 @@ class element_entries {
   using Compare = typename Kind::key_compare;
   using element = typename Kind::element_type;
   using key_coding = coding_for<Key, Compare>;
+  using order_type = key_order<Key, Compare>;
 
  public:
+  using settings = typename Kind::settings;
   using coding = std::conditional_t<Kind::multi, sequenced_coding<key_coding>, key_coding>;
 
   struct copying_separator : stamped {
-    explicit copying_separator(const element& from)
-        : stamped{0}, sequence(from.number()), copy(from.key()) {}
+    copying_separator(const order_type& /*order*/, const element& from, const Key& key)
+        : stamped{0}, sequence(from.number()), copy(key) {}
 
     const Key& key() const noexcept { return copy; }
 
@@ -64,7 +71,10 @@ class element_entries {
   };
 
   struct borrowing_separator : stamped {
-    explicit borrowing_separator(const element& from) : stamped{0} { borrow(from); }
+    borrowing_separator(const order_type& /*order*/, const element& from, const Key& /*key*/)
+        : stamped{0} {
+      borrow(from);
+    }
 
     // Cannot fail after the first time.
     void borrow(const element& from) {
@@ -80,20 +90,39 @@ class element_entries {
     hazard slot;
   };
 
+  // Borrows only if the comparator accepts no copy.
+  struct view_separator : stamped {
+    view_separator(const order_type& order, const element& from, const Key& key)
+        : stamped{0}, sequence(from.number()), copy(order, key) {
+      borrow(from);
+    }
+
+    void borrow(const element& from) {
+      if (copy.owns_elements()) return;
+      slot.protect(&from);
+      sequence = from.number();
+    }
+
+    const Key& key() const noexcept {
+      return copy.owns_elements() ? copy.get() : slot.get<element>()->key();
+    }
+
+    word sequence;
+    kept_key<Key> copy;
+    hazard slot;
+  };
+
   static constexpr bool borrows_keys = !(is_plain<Key> && natural_order<Compare, Key>);
-  using separator = std::conditional_t<borrows_keys, borrowing_separator, copying_separator>;
+  using separator =
+      std::conditional_t<view_key<Key>, view_separator,
+                         std::conditional_t<borrows_keys, borrowing_separator, copying_separator>>;
 
   static constexpr bool boxed = true;
   static constexpr std::size_t entry_bytes = sizeof(element);
   static constexpr std::size_t separator_bytes = sizeof(separator);
 
-  explicit element_entries(const typename Kind::settings& settings)
-      : compare_(settings.compare), factory_(settings.allocator) {}
-
-  // The tree's copy. The original has never held anything.
-  element_entries(const element_entries& other)
-      : compare_(other.compare_), factory_(other.factory_) {}
-  element_entries& operator=(const element_entries&) = delete;
+  explicit element_entries(const settings& chosen)
+      : order_(chosen.compare), factory_(chosen.allocator) {}
 
   static element& element_of(item from) noexcept { return *to_pointer<element>(from.payload); }
 
@@ -125,11 +154,15 @@ class element_entries {
 
   template <class A, class B>
   bool less(const A& a, const B& b) const {
-    return precedes(compare_, a, b);
+    return precedes(order_, a, b);
   }
 
-  static word make_separator(thread_record& thread, heap_id heap, item from) {
-    return to_word(create<separator>(thread, heap, element_of(from)));
+  static decltype(auto) key_between(item from, item next) noexcept {
+    return order_type::key_between(element_of(from).key(), element_of(next).key());
+  }
+
+  word make_separator(thread_record& thread, heap_id heap, item from, const Key& key) const {
+    return to_word(create<separator>(thread, heap, order_, element_of(from), key));
   }
 
   static void destroy_separator(word payload) noexcept { destroy(to_pointer<separator>(payload)); }
@@ -162,7 +195,7 @@ class element_entries {
     return [this](element_header& dead) { factory_.dispose(static_cast<element*>(&dead)); };
   }
 
-  [[no_unique_address]] Compare compare_;
+  [[no_unique_address]] order_type order_;
   [[no_unique_address]] element_factory<element, typename Kind::allocator_type> factory_;
   bool closed_ = false;
   alignas(cache_line) atomic<word> last_sequence_{0};  // apart from what lookups read
@@ -194,7 +227,7 @@ class element_tree : public btree::tree<element_entries<Kind>, typename Kind::tr
   using entries_type = element_entries<Kind>;
 
   element_tree(const typename Kind::settings& settings, const options& chosen)
-      : element_tree::tree(entries_type(settings), chosen) {}
+      : element_tree::tree(settings, chosen) {}
 
   ~element_tree() { this->entries.close(); }
 
@@ -203,6 +236,6 @@ class element_tree : public btree::tree<element_entries<Kind>, typename Kind::tr
 };
 
 template <class Kind>
-using element_tree_handle = tree_handle<element_tree<Kind>, typename Kind::settings>;
+using element_tree_handle = tree_handle<Kind, typename Kind::settings>;
 
 }  // namespace trefoil::detail::containers

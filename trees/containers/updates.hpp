@@ -48,7 +48,10 @@ class updates {
         if (writer.changed()) owned = nullptr;
       }
     } update{updater(tree), owned};
-    update.writer.template update<detail_level::rank>(probe, decide);
+    operation<tree_type>& op = update.writer.op();
+    if (update.writer.template update<detail_level::rank>(probe, decide)) {
+      op.own_shard().last_insert = op.thread().next_serial();
+    }
     return result;
   }
 

@@ -25,8 +25,7 @@ class tree : public unbalanced::tree<tree<Key, T, Compare, Traits>, Key, T, Comp
  public:
   static constexpr unsigned most_fresh_objects = 2;  // an entry and its node
 
-  tree(const typename base::entries_type& settings, const options& chosen)
-      : base(settings, chosen) {
+  tree(const Compare& settings, const options& chosen) : base(settings, chosen) {
     this->anchor.root.store(null_edge, relaxed);
   }
 

@@ -57,7 +57,9 @@ template <class Key, unsigned Degree>
 struct inner : inner_header {
   static constexpr unsigned degree = Degree;
 
-  explicit inner(std::array<Key, Degree - 1>&& separators) : keys(std::move(separators)) {}
+  template <class Order, std::size_t... Index>
+  inner(const Order& order, std::array<Key, Degree - 1>&& separators, std::index_sequence<Index...>)
+      : keys{{kept_key<Key>(order, std::move(separators[Index]))...}} {}
   inner(const inner&) = delete;
   inner& operator=(const inner&) = delete;
   ~inner() {
@@ -69,7 +71,7 @@ struct inner : inner_header {
 
   static inner& at(word child) noexcept { return *to_pointer<inner>(child); }
 
-  const std::array<Key, Degree - 1> keys;
+  const std::array<kept_key<Key>, Degree - 1> keys;
   atomic<word> children[Degree]{};
 };
 

@@ -29,8 +29,7 @@ class tree : public unbalanced::tree<tree<Key, T, Compare, Traits>, Key, T, Comp
  public:
   static constexpr unsigned most_fresh_objects = 2;  // an entry, and a leaf or a sprout
 
-  tree(const typename base::entries_type& settings, const options& chosen)
-      : base(settings, chosen) {
+  tree(const Compare& settings, const options& chosen) : base(settings, chosen) {
     const current_thread thread;
     this->anchor.root.store(leaf::make(*thread, this->heap, {}), relaxed);
   }
@@ -239,10 +238,12 @@ class tree : public unbalanced::tree<tree<Key, T, Compare, Traits>, Key, T, Comp
   }
 
   template <std::size_t... Index>
-  word sprout(operation<tree>& op, const item* sorted, std::index_sequence<Index...>) {
-    std::array<Key, degree - 1> keys{{key_of(sorted[Index + 1])...}};
+  word sprout(operation<tree>& op, const item* sorted, std::index_sequence<Index...> indices) {
+    std::array<Key, degree - 1> keys{
+        {Key(this->entries.key_between(sorted[Index + 1], sorted[Index]))...}};
     const word top = op.adopt(garbage::inner, 0, [&] {
-      return to_word(create<inner>(op.thread(), this->heap, std::move(keys)));
+      return to_word(
+          create<inner>(op.thread(), this->heap, this->entries.order, std::move(keys), indices));
     });
     reclaimer::shielded(op.thread(), nothing_shared, [&] {
       for (atomic<word>& field : inner::at(top).children) {

@@ -49,11 +49,14 @@ struct leaf : version {
 
 template <class Key>
 struct inner : version {
-  inner(const Key& key, word left, word right) : keys{key}, children{left, right} {}
+  // `key` is what a kept_key is made from.
+  template <class... Source>
+  inner(word left, word right, const Source&... key)
+      : keys{{kept_key<Key>(key...)}}, children{left, right} {}
 
   static inner& at(word child) noexcept { return *to_pointer<inner>(child); }
 
-  const std::array<Key, 1> keys;
+  const std::array<kept_key<Key>, 1> keys;
   atomic<word> children[2];
 };
 

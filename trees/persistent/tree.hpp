@@ -23,8 +23,7 @@ class tree : public unbalanced::tree<tree<Key, T, Compare, Traits>, Key, T, Comp
  public:
   static constexpr unsigned most_fresh_objects = 4;  // an entry, two leaves and their parent
 
-  tree(const typename base::entries_type& settings, const options& chosen)
-      : base(settings, chosen) {
+  tree(const Compare& settings, const options& chosen) : base(settings, chosen) {
     const current_thread thread;
     this->anchor.root.store(make_node<leaf>(*thread, 0, nullptr) | leaf_flag, relaxed);
   }
@@ -62,8 +61,8 @@ class tree : public unbalanced::tree<tree<Key, T, Compare, Traits>, Key, T, Comp
       if (const item* other = leaf::at(at.parent.child).entry(); absent && other != nullptr) {
         const word copy = make_leaf(op, at.phase, other);
         top = this->less(key, key_of(*other))
-                  ? make_inner(op, at.phase, key_of(*other), other->payload, top, copy)
-                  : make_inner(op, at.phase, key, 0, copy, top);
+                  ? make_parent(op, at.phase, {entry, *other}, top, copy)
+                  : make_parent(op, at.phase, {*other, entry}, copy, top);
       }
       return replace_leaf(op, at, top, absent ? effect::inserts : effect::assigns);
     });
@@ -159,7 +158,7 @@ class tree : public unbalanced::tree<tree<Key, T, Compare, Traits>, Key, T, Comp
     while (!is_leaf(last.child)) {
       inner& node = inner::at(last.child);
       above = last;
-      last = follow(node, node.children[this->less(key, node.keys[0]) ? 0 : 1], phase);
+      last = follow(node, node.children[this->less(key, node.keys[0].get()) ? 0 : 1], phase);
     }
     const item* entry = leaf::at(last.child).entry();
     const bool matches =
@@ -196,10 +195,18 @@ class tree : public unbalanced::tree<tree<Key, T, Compare, Traits>, Key, T, Comp
   }
 
   // `key` may lie in the shared object `source`.
-  word make_inner(operation<tree>& op, word phase, const Key& key, word source, word left,
-                  word right) {
+  template <class... Source>
+  word make_inner(operation<tree>& op, word phase, word source, word left, word right,
+                  const Source&... key) {
     return op.adopt(garbage::inner, source,
-                    [&] { return make_node<inner>(op.thread(), phase, key, left, right); });
+                    [&] { return make_node<inner>(op.thread(), phase, left, right, key...); });
+  }
+
+  // Above two leaves, with these entries.
+  word make_parent(operation<tree>& op, word phase, std::array<item, 2> held, word left,
+                   word right) {
+    return make_inner(op, phase, held[1].payload, left, right, this->entries.order,
+                      this->entries.key_between(held[1], held[0]));
   }
 
   bool add_removed(scx_request& request, word node) const {
@@ -232,13 +239,13 @@ class tree : public unbalanced::tree<tree<Key, T, Compare, Traits>, Key, T, Comp
   word copy_of(operation<tree>& op, word phase, word node) {
     if (is_leaf(node)) return make_leaf(op, phase, leaf::at(node).entry());
     const inner& from = inner::at(node);
-    return make_inner(op, phase, from.keys[0], node, from.children[0].load(),
-                      from.children[1].load());
+    return make_inner(op, phase, node, from.children[0].load(), from.children[1].load(),
+                      from.keys[0]);
   }
 
   static unlinked garbage_of(word node) noexcept {
     if (is_leaf(node)) return {node, sizeof(leaf)};
-    return {node, sizeof(inner) + owned_bytes(inner::at(node).keys[0])};
+    return {node, sizeof(inner) + owned_bytes(inner::at(node).keys[0].get())};
   }
 
   bool commit(operation<tree>& op, scx_request& request, const position& at, const link& changed,

@@ -1,7 +1,7 @@
 // Walks over a leaf-oriented tree, which may be as deep as it is large: none recurses.
 //
-// `Inner` has the arrays `keys` and `children`. Child i holds keys from keys[i - 1] on, and below
-// keys[i].
+// `Inner` has the arrays `keys`, of kept_key, and `children`. Child i holds keys from keys[i - 1]
+// on, and below keys[i].
 #pragma once
 
 #include <trefoil/trees/unbalanced/census.hpp>
@@ -22,7 +22,8 @@ unsigned count_leading(const Element* elements, unsigned size, Test test) {
 
 template <class Inner, class Test>
 unsigned count_leading_keys(const Inner& node, Test test) {
-  return count_leading(node.keys.data(), static_cast<unsigned>(node.keys.size()), test);
+  return count_leading(node.keys.data(), static_cast<unsigned>(node.keys.size()),
+                       [&](const auto& kept) { return test(kept.get()); });
 }
 
 template <class Inner>
@@ -71,7 +72,7 @@ tree_shape validate_leaf_oriented(const Tree& tree, Check check) {
   census<Tree> seen(tree);
   depth_first<Inner, typename Tree::reclaimer_type>().run(
       tree.anchor.root, window{never, never}, read_present, [&](const stop<Inner>& at) {
-        if (at.index != 0) seen.add_separator(at.parent->keys[at.index - 1]);
+        if (at.index != 0) seen.add_separator(at.parent->keys[at.index - 1].get());
         seen.add_node(is_leaf(at.node), at.depth, check(seen, at.node));
         return true;
       });

@@ -22,7 +22,7 @@ namespace trefoil::detail::unbalanced {
 template <class Tree>
 struct map_operations {
   using tree_type = Tree;
-  using settings = typename Tree::entries_type;
+  using entries = typename Tree::entries_type;
   using Key = typename Tree::key_type;
   using T = typename Tree::mapped_type;
   using copies = scratch<std::pair<Key, T>, typename Tree::reclaimer_type>;
@@ -30,22 +30,27 @@ struct map_operations {
   static constexpr bool scans =
       requires(Tree& tree, copies& found) { tree.copy_all(window{never, never}, found); };
 
-  template <class K>
-  static std::optional<T> get(Tree& tree, const K& key) {
-    std::optional<T> value;
+  template <class K, class Take>
+  static bool find(Tree& tree, const K& key, Take take) {
+    bool present = false;
     tree.find(key, [&](const item* found) {
-      found != nullptr ? void(value.emplace(settings::value_of(*found))) : value.reset();
+      present = found != nullptr;
+      if (present) take(entries::key_of(*found), entries::value_of(*found));
     });
-    if (copies found; !value && missed(tree, key, found)) value.emplace(found.begin()->second);
-    return value;
+    return present;
   }
 
-  template <class K>
-  static bool contains(Tree& tree, const K& key) {
-    bool present = false;
-    tree.find(key, [&](const item* found) { present = found != nullptr; });
+  // A search looks in one place, but several may hold keys equivalent to a key of another type. If
+  // it finds none, this looks in all of them.
+  template <class K, class Take>
+  static bool find_candidate(Tree& tree, const K& key, Take take) {
+    if (find(tree, key, take)) return true;
     copies found;
-    return present || missed(tree, key, found);
+    copy_first(
+        tree, [&](const Key& each) { return tree.less(each, key); },
+        [&](const Key& each) { return tree.less(key, each); }, found);
+    if (!found.empty()) take(found.begin()->first, found.begin()->second);
+    return !found.empty();
   }
 
   static bool empty(Tree& tree) {
@@ -60,11 +65,7 @@ struct map_operations {
 
   template <class K>
   static bool erase(Tree& tree, const K& key) {
-    if (tree.erase(key)) return true;
-    for (copies found; missed(tree, key, found);) {
-      if (tree.erase(found.begin()->first)) return true;
-    }
-    return false;
+    return tree.erase(key);
   }
 
   template <class Lo, class Hi, class F>
@@ -82,13 +83,14 @@ struct map_operations {
   // In growing batches: an early stop is cheap, and a deep tree is seldom descended.
   template <class F>
   static void for_each(Tree& tree, F visit) {
-    std::optional<Key> last;
-    const auto visited = [&](const Key& key) { return last && !tree.less(*last, key); };
+    std::optional<kept_key<Key>> last;
+    const auto visited = [&](const Key& key) { return last && !tree.less(last->get(), key); };
     copies found;
     for (std::size_t batch = first_batch;; batch = std::min(2 * batch, largest_batch)) {
       tree.copy_some(window{visited, never, batch}, found);
-      if (!show(found, visit) || found.size() < batch) return;
-      last.emplace(found.back().first);
+      const bool more = found.size() >= batch;
+      if (more) tree.entries.keep(found.back().first, last);  // before `visit` can free it
+      if (!show(found, visit) || !more) return;
     }
   }
 
@@ -103,7 +105,7 @@ struct map_operations {
     std::vector<std::size_t> order(given.size());
     std::iota(order.begin(), order.end(), std::size_t{0});
     const auto less = [&](std::size_t a, std::size_t b) -> bool {
-      return tree.entries.comparator()(given[a].first, given[b].first);
+      return tree.entries.order(given[a].first, given[b].first);
     };
     std::sort(order.begin(), order.end(),
               [&](std::size_t a, std::size_t b) { return a < b ? !less(b, a) : less(a, b); });
@@ -129,18 +131,6 @@ struct map_operations {
     }
   }
 
-  // A search looks in one place, but several may hold keys equivalent to a key of another type.
-  // This looks in all of them, and copies the first.
-  template <class K>
-  static bool missed([[maybe_unused]] Tree& tree, [[maybe_unused]] const K& key, copies& found) {
-    if constexpr (!Tree::template names_one_key<K>) {
-      copy_first(
-          tree, [&](const Key& each) { return tree.less(each, key); },
-          [&](const Key& each) { return tree.less(key, each); }, found);
-    }
-    return !found.empty();
-  }
-
   template <class Lo, class After, class F>
   static void scan_until(Tree& tree, const Lo& lo, After after, F& visit) {
     copies found;
@@ -155,8 +145,7 @@ struct map_operations {
   }
 };
 
-template <class Tree>
-using map = value_map<typename Tree::key_type, typename Tree::mapped_type,
-                      typename Tree::key_compare, map_operations<Tree>>;
+template <template <class...> class Tree, class Key, class T, class Compare, class Traits>
+using map = value_map<Key, T, Compare, map_operations<Tree<Key, T, Compare, Traits>>>;
 
 }  // namespace trefoil::detail::unbalanced

@@ -17,11 +17,6 @@ class tree : public tree_base<Tree, Reclaimer> {
   using key_compare = Compare;
   using entries_type = value_entries<Key, T, Compare, Reclaimer>;
 
-  // Whether no two keys can be equivalent to a K.
-  template <class K>
-  static constexpr bool names_one_key =
-      std::same_as<K, Key> || entries_type::coding::template encodes<K>;
-
   static decltype(auto) key_of(item entry) noexcept { return entries_type::key_of(entry); }
 
   template <class A, class B>
@@ -34,7 +29,7 @@ class tree : public tree_base<Tree, Reclaimer> {
  private:
   friend Tree;
 
-  tree(const entries_type& settings, const options& chosen)
+  tree(const Compare& settings, const options& chosen)
       : tree_base<Tree, Reclaimer>(chosen), entries(settings) {}
 
  protected:

@@ -6,18 +6,14 @@
 namespace trefoil::history {
 namespace {
 
-// An order that the tree does not know, so that entries are held out of line.
-struct opaque_less {
-  bool operator()(long a, long b) const { return a < b; }
-};
+template <class Key>
+using neutralizing = btree_map<Key, long, std::less<Key>, map_traits<debra_plus, 4, 4>>;
 
-template <class Compare>
-using neutralizing = btree_map<long, long, Compare, map_traits<debra_plus, 4, 4>>;
+const joins<neutralizing<long>> in_leaves({.name = "btree_debra_plus", .neutralizes = true});
 
-const joins<neutralizing<std::less<long>>> in_leaves({.name = "btree_debra_plus",
-                                                      .neutralizes = true});
-const joins<neutralizing<opaque_less>> boxed({.name = "btree_debra_plus_boxed",
-                                              .neutralizes = true});
+// Entries are held out of line, and separators own their characters.
+const joins<neutralizing<std::string_view>> boxed({.name = "btree_debra_plus_views",
+                                                   .neutralizes = true});
 
 }  // namespace
 }  // namespace trefoil::history
