@@ -2,7 +2,7 @@
 #include <trefoil/bench/usage.hpp>
 #include <trefoil/htm/options.hpp>
 #include <trefoil/reclaim/pinning.hpp>
-#include <trefoil/trees/search_kernels.hpp>
+#include <trefoil/trees/detail/keys/search_kernels.hpp>
 
 #include <fmt/format.h>
 #include <sys/utsname.h>

@@ -14,9 +14,9 @@
 // word, it must live until the calls that other threads are then making have returned too.
 #pragma once
 
-#include <trefoil/htm/kcas_step.hpp>
-#include <trefoil/htm/paths.hpp>
-#include <trefoil/reclaim/per_thread.hpp>
+#include <trefoil/htm/detail/kcas/kcas_step.hpp>
+#include <trefoil/htm/detail/paths/paths.hpp>
+#include <trefoil/reclaim/detail/threads/per_thread.hpp>
 
 #include <initializer_list>
 

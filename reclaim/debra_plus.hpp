@@ -13,7 +13,7 @@
 // with it blocked, and any other handler that can interrupt a map's operation must block it.
 #pragma once
 
-#include <trefoil/reclaim/neutralization.hpp>
+#include <trefoil/reclaim/detail/epochs/neutralization.hpp>
 
 namespace trefoil {
 

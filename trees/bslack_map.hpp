@@ -16,7 +16,7 @@
 //   trefoil::bslack_map<int, int>::with_amortized_rebalancing<false> strict;
 #pragma once
 
-#include <trefoil/trees/bslack/map_operations.hpp>
+#include <trefoil/trees/detail/bslack/bslack_operations.hpp>
 #include <trefoil/trees/value_map.hpp>
 
 namespace trefoil {

@@ -8,8 +8,8 @@
 // them. However writers interfere, a scan does not start over.
 #pragma once
 
-#include <trefoil/trees/binary/map_operations.hpp>
-#include <trefoil/trees/binary/unbalanced.hpp>
+#include <trefoil/trees/detail/external_bst/external_bst_operations.hpp>
+#include <trefoil/trees/detail/external_bst/no_rebalancing.hpp>
 
 namespace trefoil {
 

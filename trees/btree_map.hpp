@@ -22,9 +22,9 @@
 // uses the first.
 #pragma once
 
-#include <trefoil/trees/btree/clear.hpp>
-#include <trefoil/trees/btree/map_operations.hpp>
 #include <trefoil/trees/btree_snapshot.hpp>
+#include <trefoil/trees/detail/btree/btree_operations.hpp>
+#include <trefoil/trees/detail/btree/clear.hpp>
 #include <trefoil/trees/value_map.hpp>
 
 namespace trefoil {

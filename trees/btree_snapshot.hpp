@@ -8,8 +8,8 @@
 // An element is a std::pair<Key, T>: a const reference, or a copy if key and value are small.
 #pragma once
 
-#include <trefoil/trees/btree/snapshot_iterator.hpp>
-#include <trefoil/trees/nan.hpp>
+#include <trefoil/trees/detail/btree/snapshot_iterator.hpp>
+#include <trefoil/trees/detail/keys/nan.hpp>
 #include <trefoil/trees/ordered_map.hpp>
 
 #include <vector>

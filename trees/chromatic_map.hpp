@@ -9,8 +9,8 @@
 //   trefoil::chromatic_map<int, int>::with_allowed_violations<6> map;
 #pragma once
 
-#include <trefoil/trees/binary/chromatic.hpp>
-#include <trefoil/trees/binary/map_operations.hpp>
+#include <trefoil/trees/detail/external_bst/chromatic.hpp>
+#include <trefoil/trees/detail/external_bst/external_bst_operations.hpp>
 
 namespace trefoil {
 

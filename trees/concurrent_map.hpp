@@ -49,8 +49,8 @@
 // destructor of an element.
 #pragma once
 
-#include <trefoil/trees/containers/deduction.hpp>
-#include <trefoil/trees/containers/maps.hpp>
+#include <trefoil/trees/detail/containers/deduction.hpp>
+#include <trefoil/trees/detail/containers/maps.hpp>
 
 namespace trefoil {
 

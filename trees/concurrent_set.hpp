@@ -24,7 +24,7 @@
 // has the rules that the maps and sets share.
 #pragma once
 
-#include <trefoil/trees/containers/deduction.hpp>
+#include <trefoil/trees/detail/containers/deduction.hpp>
 
 namespace trefoil {
 

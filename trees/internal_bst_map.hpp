@@ -11,8 +11,8 @@
 // linear time. A copy, or a map made from a range, starts out shallow.
 #pragma once
 
-#include <trefoil/trees/internal/tree.hpp>
-#include <trefoil/trees/unbalanced/map_operations.hpp>
+#include <trefoil/trees/detail/internal_bst/tree.hpp>
+#include <trefoil/trees/detail/own_protocol/own_protocol_operations.hpp>
 
 namespace trefoil {
 

@@ -14,8 +14,8 @@
 // range meanwhile, so heavy updates can starve a wide one. `for_each` never starts over.
 #pragma once
 
-#include <trefoil/trees/kary/tree.hpp>
-#include <trefoil/trees/unbalanced/map_operations.hpp>
+#include <trefoil/trees/detail/kary/tree.hpp>
+#include <trefoil/trees/detail/own_protocol/own_protocol_operations.hpp>
 
 namespace trefoil {
 

@@ -3,7 +3,7 @@
 
 #include <trefoil/htm/options.hpp>
 #include <trefoil/reclaim/debra.hpp>
-#include <trefoil/trees/key_coding.hpp>
+#include <trefoil/trees/detail/keys/key_coding.hpp>
 
 #include <concepts>
 #include <cstddef>

@@ -18,8 +18,8 @@
 // copies a range holds garbage back, even under debra_plus; one that stalls in a callback does not.
 #pragma once
 
-#include <trefoil/trees/persistent/tree.hpp>
-#include <trefoil/trees/unbalanced/map_operations.hpp>
+#include <trefoil/trees/detail/own_protocol/own_protocol_operations.hpp>
+#include <trefoil/trees/detail/persistent_bst/tree.hpp>
 
 namespace trefoil {
 

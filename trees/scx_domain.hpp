@@ -18,7 +18,7 @@
 #pragma once
 
 #include <trefoil/reclaim/debra.hpp>
-#include <trefoil/trees/user_records.hpp>
+#include <trefoil/trees/detail/update/user_records.hpp>
 
 #include <initializer_list>
 

@@ -1,5 +1,5 @@
 // The members that all value maps have. Each map derives from this class and inherits its
-// constructors; trees/map_operations.hpp says what a tree supplies for it.
+// constructors; trees/detail/maps/operations_contract.hpp says what a tree supplies for it.
 //
 // Entries go in and come out by copy; keys and values are any copyable types. Any thread may call
 // any member at any time, with no set-up, except assignment, swap, validate and the destructor.
@@ -25,12 +25,12 @@
 // the comparator accepts.
 #pragma once
 
-#include <trefoil/trees/iterator_pair.hpp>
-#include <trefoil/trees/key_order.hpp>
-#include <trefoil/trees/map_operations.hpp>
-#include <trefoil/trees/nan.hpp>
-#include <trefoil/trees/traits_with.hpp>
-#include <trefoil/trees/tree_handle.hpp>
+#include <trefoil/trees/detail/keys/key_order.hpp>
+#include <trefoil/trees/detail/keys/nan.hpp>
+#include <trefoil/trees/detail/maps/iterator_pair.hpp>
+#include <trefoil/trees/detail/maps/operations_contract.hpp>
+#include <trefoil/trees/detail/maps/traits_with.hpp>
+#include <trefoil/trees/detail/maps/tree_handle.hpp>
 
 #include <initializer_list>
 #include <iterator>

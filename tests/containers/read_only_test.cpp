@@ -4,7 +4,7 @@
 #include <sched.h>
 #include <sys/mman.h>
 
-#include <trefoil/reclaim/slab.hpp>
+#include <trefoil/reclaim/detail/memory/slab.hpp>
 #include <trefoil/trees/btree_map.hpp>
 #include <trefoil/trees/concurrent_map.hpp>
 

@@ -2,7 +2,7 @@
 #include <gtest/gtest.h>
 
 #include <trefoil/reclaim/debra_plus.hpp>
-#include <trefoil/reclaim/pool.hpp>
+#include <trefoil/reclaim/detail/memory/pool.hpp>
 
 #include <atomic>
 #include <cstdlib>

@@ -1,7 +1,7 @@
 // Weak descriptors, LLX, SCX and VLX, without a tree.
 #include <gtest/gtest.h>
 
-#include <trefoil/fallback/llx_scx.hpp>
+#include <trefoil/fallback/detail/llx_scx.hpp>
 #include <trefoil/reclaim/debra.hpp>
 
 #include <algorithm>

@@ -3,7 +3,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-#include <trefoil/reclaim/slab.hpp>
+#include <trefoil/reclaim/detail/memory/slab.hpp>
 
 #include <algorithm>
 #include <fstream>

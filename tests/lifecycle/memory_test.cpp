@@ -1,7 +1,7 @@
 // Erased values are destroyed soon, and their memory goes back to the system.
 #include <unistd.h>
 
-#include <trefoil/reclaim/slab.hpp>
+#include <trefoil/reclaim/detail/memory/slab.hpp>
 #include <trefoil/trees/btree_map.hpp>
 
 #include <algorithm>

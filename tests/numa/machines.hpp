@@ -1,8 +1,8 @@
 // Machines that do not exist, for the library to believe in, and what it then says.
 #pragma once
 
-#include <trefoil/reclaim/discovery.hpp>
-#include <trefoil/reclaim/locality.hpp>
+#include <trefoil/reclaim/detail/numa/discovery.hpp>
+#include <trefoil/reclaim/detail/numa/locality.hpp>
 #include <trefoil/reclaim/topology.hpp>
 
 #include <sched.h>

@@ -1,8 +1,8 @@
 // Topology, pinning orders, heaps and epoch scans, on described machines.
 #include <trefoil/reclaim/debra.hpp>
-#include <trefoil/reclaim/discovery.hpp>
+#include <trefoil/reclaim/detail/memory/slab.hpp>
+#include <trefoil/reclaim/detail/numa/discovery.hpp>
 #include <trefoil/reclaim/pinning.hpp>
-#include <trefoil/reclaim/slab.hpp>
 
 #include <gtest/gtest.h>
 

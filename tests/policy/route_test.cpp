@@ -1,7 +1,7 @@
 // The policies, driven move by move with scripted aborts, sockets and time.
-#include <trefoil/htm/paths.hpp>
+#include <trefoil/htm/detail/paths/paths.hpp>
 #include <trefoil/reclaim/debra.hpp>
-#include <trefoil/reclaim/pool.hpp>
+#include <trefoil/reclaim/detail/memory/pool.hpp>
 
 #include <gtest/gtest.h>
 

@@ -2,9 +2,9 @@
 // No fast transaction may run while a step is on the fallback path.
 #include <gtest/gtest.h>
 
-#include <trefoil/htm/attempts.hpp>
+#include <trefoil/htm/detail/paths/attempts.hpp>
 #include <trefoil/reclaim/debra.hpp>
-#include <trefoil/reclaim/per_thread.hpp>
+#include <trefoil/reclaim/detail/threads/per_thread.hpp>
 
 #include <random>
 

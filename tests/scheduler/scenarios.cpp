@@ -2,7 +2,7 @@
 
 #include <trefoil/reclaim/debra.hpp>
 #include <trefoil/reclaim/debra_plus.hpp>
-#include <trefoil/reclaim/pool.hpp>
+#include <trefoil/reclaim/detail/memory/pool.hpp>
 
 #include <algorithm>
 #include <utility>

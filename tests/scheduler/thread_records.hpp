@@ -1,7 +1,7 @@
 // Puts the library's per-thread state, which outlives an execution, where each one starts from.
 #pragma once
 
-#include <trefoil/fallback/llx_scx.hpp>
+#include <trefoil/fallback/detail/llx_scx.hpp>
 
 #include <memory>
 #include <utility>

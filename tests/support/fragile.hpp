@@ -2,7 +2,7 @@
 // throw or to call a map.
 #pragma once
 
-#include <trefoil/reclaim/pool.hpp>
+#include <trefoil/reclaim/detail/memory/pool.hpp>
 
 #include <atomic>
 #include <cstdio>

@@ -1,7 +1,7 @@
 // Under the scheduler: the races that only these protocols have, and the progress of scans.
 #include <gtest/gtest.h>
 
-#include <trefoil/reclaim/thread_record.hpp>
+#include <trefoil/reclaim/detail/threads/thread_record.hpp>
 
 #include <cstdlib>
 #include <iostream>

@@ -1,0 +1,108 @@
+// The loop that takes an update from path to path. Where it goes next is decided by a `route`.
+//
+// The update is a step, which can commit itself in three ways:
+//
+//   verdict fast()               in a transaction, while no update is on the fallback path
+//   verdict middle(word info)    in a transaction; `info` is a fresh info word
+//   bool fallback(thread, bool)  in software; the flag says that fast transactions may have run
+//                                since the step's reads, which is invisible in the info words
+//
+// It may also have:
+//
+//   step_kind kind()             if it is no edit in place
+//   void touch()                 calls `touch_page` on what its transactions write
+#pragma once
+
+#include <trefoil/fallback/detail/llx_scx.hpp>
+#include <trefoil/htm/detail/paths/route.hpp>
+#include <trefoil/htm/detail/rtm/rtm.hpp>
+
+namespace trefoil::detail {
+
+class tuner;
+
+// These return an RTM status. They are defined in attempts.hpp.
+template <class Step>
+TREFOIL_API unsigned attempt_fast(const Step& step, const fallback_count& fallbacks) noexcept;
+template <class Step>
+TREFOIL_API unsigned attempt_middle(const Step& step, word info) noexcept;
+
+class paths {
+ public:
+  using clock = word (*)();  // in nanoseconds
+
+  TREFOIL_API explicit paths(const options& chosen) noexcept;
+
+  // For tests and models: on a machine that has RTM, and this clock.
+  TREFOIL_API paths(const options& chosen, clock now) noexcept;
+  TREFOIL_API ~paths();
+
+  bool has_fast_path() const noexcept { return fast_attempts_ != 0; }
+  const fallback_count& fallbacks() const noexcept { return fallbacks_; }
+
+  // The budgets and the reason; each thread's counters add the rest.
+  TREFOIL_API void report(stats_sink& sink) const;
+
+  // Returns the path that committed the step, or `none` if the step is stale.
+  template <class Step>
+  path commit(thread_record& thread, path_counters& counters, Step& step) noexcept {
+    if (counters.needs_no_route(thread)) [[likely]] {
+      return step.fallback(thread, false) ? path::fallback : path::none;
+    }
+    return commit_on_any_path(thread, counters, step);
+  }
+
+  // For a step that has only `fast`. Returns `fallback` if the attempts ran out.
+  template <class Step>
+  path try_fast(thread_record& thread, path_counters& counters, const Step& step) noexcept {
+    route way(*this, thread, counters, step_kind::rewrite);
+    for (move next = way.start(); next != move::done;) {
+      next = next == move::fast    ? way.after_transaction(attempt_fast(step, fallbacks_))
+             : next == move::touch ? way.resume()
+                                   : way.wait(next);
+    }
+    return way.outcome();
+  }
+
+ private:
+  friend class route;
+  friend class tuner;
+  using move = route::move;
+
+  template <class Step>
+  [[gnu::noinline]] path commit_on_any_path(thread_record& thread, path_counters& counters,
+                                            Step& step) noexcept {
+    step_kind kind = step_kind::edit;
+    if constexpr (requires { step.kind(); }) kind = step.kind();
+    route way(*this, thread, counters, kind);
+    for (move next = way.start(); next != move::done;) {
+      if (next == move::fast) {
+        next = way.after_transaction(attempt_fast(step, fallbacks_));
+      } else if (next == move::middle) {
+        next = way.after_transaction(attempt_middle(step, fresh_info(thread)));
+      } else if (next == move::fallback) {
+        next = way.after_fallback(step.fallback(thread, has_fast_path()));
+      } else if (next == move::touch) {
+        if constexpr (requires { step.touch(); }) step.touch();
+        next = way.resume();
+      } else {
+        next = way.wait(next);
+      }
+    }
+    return way.outcome();
+  }
+
+  bool adapts() const noexcept { return policy_ == path_policy::adaptive; }
+  bool locks() const noexcept { return policy_ == path_policy::lock_elision; }
+  bool transacts() const noexcept { return fast_attempts_ != 0 || middle_attempts_ != 0; }
+  bool software_only() const noexcept { return !transacts() && !locks(); }
+  bool needs_tuner() const noexcept { return adapts() ? transacts() : has_fast_path() && !locks(); }
+
+  path_policy policy_;
+  unsigned fast_attempts_ = 0, middle_attempts_ = 0;  // the limits, if the policy adapts
+  clock clock_;                                       // null without RTM
+  std::atomic<tuner*> tuner_{nullptr};                // made when a thread first needs it
+  fallback_count fallbacks_;
+};
+
+}  // namespace trefoil::detail

@@ -1,0 +1,116 @@
+// Epochs, after "Reclaiming Memory for Lock-Free Data Structures: There has to be a Better Way".
+//
+// A thread announces the epoch before it reads a shared node, and withdraws when it holds none.
+// The epoch advances only when every announcement equals it. An object is retired with the epoch
+// read after it was unlinked. Two advances outlast every thread that could reach it; a third
+// outlasts the helpers who learnt its address from those threads' descriptors.
+//
+// Announcements are checked socket by socket, and a socket that has passed is not read again in
+// that epoch. A thread leaves another socket to that socket's own threads, until it comes to scan a
+// second time in one epoch. A thread changes socket only while it announces nothing; so if both
+// scans miss it, it has been outside an epoch since this one began.
+#pragma once
+
+#include <trefoil/reclaim/detail/numa/locality.hpp>
+#include <trefoil/reclaim/detail/threads/thread_record.hpp>
+
+#include <concepts>
+#include <utility>
+
+namespace trefoil::detail {
+
+// An epoch is a multiple of `epoch_step`, which leaves an announcement room for flags.
+inline constexpr word epoch_step = 4;
+inline constexpr word grace_period = 3 * epoch_step;
+
+class alignas(2 * cache_line) epoch_clock {
+ public:
+  atomic<word> now{epoch_step};
+
+  // Advances unless `holds_back(record, epoch)` for some thread, or the scan is left to another
+  // socket. That happens to a thread at most once in an epoch.
+  template <class HoldsBack>
+  bool try_advance(thread_record& thread, announcement_kind kind, HoldsBack holds_back) noexcept {
+    word& left_to_others = thread.scan_left_to_others[kind];
+    const word epoch = now.load();
+    const unsigned sockets = socket_count();
+    update_location(thread);
+    const unsigned home = socket_of_thread[thread.id].load() % sockets;
+    for (unsigned turn = 0; turn < sockets; ++turn) {
+      const unsigned socket = (home + turn) % sockets;
+      if (sockets > 1 && passed_[socket].epoch.load() == epoch) continue;
+      const std::span<thread_record> records = thread_records();
+      for (std::size_t id = 0; id < records.size(); ++id) {
+        if (sockets > 1 && socket_of_thread[id].load() % sockets != socket) continue;
+        if (turn > 0 && std::exchange(left_to_others, epoch) != epoch) return false;
+        if (holds_back(records[id], epoch)) return false;
+      }
+      if (sockets > 1) passed_[socket].epoch.store(epoch);  // if late, it only costs a scan
+    }
+    compare_and_set(now, epoch, epoch + epoch_step);
+    return true;
+  }
+
+ private:
+  struct alignas(2 * cache_line) socket_scan {
+    atomic<word> epoch{0};
+  };
+
+  socket_scan passed_[most_sockets];
+};
+
+inline bool lags(word announced, word epoch) noexcept {
+  return announced != 0 && announced != epoch;
+}
+
+// Keeps an announcement up. Pins nest.
+class pin {
+ public:
+  pin(atomic<word>& announcement, const epoch_clock& clock) noexcept
+      : announcement_(announcement), outermost_(announcement.load(relaxed) == 0) {
+    // An exchange, as no read of a node may pass it. Partner: the scan in `try_advance`.
+    if (outermost_) announcement_.exchange(clock.now.load());
+  }
+  pin(const pin&) = delete;
+  pin& operator=(const pin&) = delete;
+  ~pin() {
+    if (outermost_) announcement_.store(0, release);  // partner: the scan in `try_advance`
+  }
+
+ private:
+  atomic<word>& announcement_;
+  bool outermost_;
+};
+
+// What a structure asks of its reclaimer:
+//
+//   prepare()                        once for each structure; may throw
+//   attempt(thread, body)            runs `body` in an epoch and returns its result. If
+//   `neutralizes`,
+//                                    it may cut `body` short at any instruction, and return false
+//   shielded(thread, list, body)     inside `attempt`: runs `body` to its end. It may touch only
+//   the
+//                                    shared objects that `list(protect)` names
+//   hold(thread)                     an epoch that is never cut short
+//   epoch(), try_advance(thread), pace(thread)
+//   hazards()                        the objects that must outlive their grace period
+template <class R>
+concept reclaimer = requires(thread_record& thread, bool (*body)(), word object) {
+  { R::neutralizes } -> std::convertible_to<bool>;
+  R::prepare();
+  { R::attempt(thread, body) } -> std::same_as<bool>;
+  {
+    R::shielded(thread, [](auto /*protect*/) {}, body)
+  } -> std::same_as<bool>;
+  typename R::hold;
+  { R::epoch() } -> std::same_as<word>;
+  { R::try_advance(thread) } -> std::same_as<bool>;
+  { R::pace(thread) } -> std::same_as<epoch_pace&>;
+  { R::hazards().contains(object) } -> std::same_as<bool>;
+  { R::hazards().empty() } -> std::same_as<bool>;
+};
+
+// For a shielded section that touches no shared object.
+inline constexpr auto nothing_shared = [](auto /*protect*/) {};
+
+}  // namespace trefoil::detail

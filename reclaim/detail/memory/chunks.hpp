@@ -1,0 +1,28 @@
+// The address space of the pools, used only inside the compiled library.
+//
+// A heap reserves regions, each as large as all its earlier ones together, and takes chunks from
+// them in order. So a process has few mappings however large its maps. And the kernel, which picks
+// the node of an interleaved huge page by its address, sees chunks that lie side by side.
+#pragma once
+
+#include <trefoil/reclaim/detail/numa/locality.hpp>
+
+namespace trefoil::detail {
+
+inline constexpr std::size_t chunk_bytes = std::size_t{2} << 20;  // a huge page
+
+// Returns untouched zeros, aligned to their size and placed as the heap says. Throws
+// std::bad_alloc.
+void* take_chunk(heap_id heap);
+
+// Makes a chunk one huge page, where the system has them. Either is only a request.
+void start_as_huge_page(void* untouched_chunk) noexcept;
+void restore_huge_page(void* chunk) noexcept;
+
+// Gives the pages back to the system. They read as zeros afterwards, or else are unchanged.
+void release_pages(void* memory, std::size_t bytes) noexcept;
+
+// Fresh pages from the system, outside the heaps. Throws std::bad_alloc.
+void* map_zeroed(std::size_t bytes);
+
+}  // namespace trefoil::detail

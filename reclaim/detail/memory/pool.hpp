@@ -1,0 +1,69 @@
+// Memory for nodes. Each thread caches free blocks of each size, and trades with shared slabs
+// (slab.hpp) when it has none or too many. No call takes a lock.
+#pragma once
+
+#include <trefoil/reclaim/detail/numa/locality.hpp>
+#include <trefoil/reclaim/detail/threads/thread_record.hpp>
+
+#include <new>
+#include <utility>
+
+namespace trefoil::detail {
+
+inline constexpr std::size_t largest_block = 1024;
+
+// `bytes` is at most `largest_block`. A block is aligned to 8, and to any power of two up to a
+// cache line that divides `bytes`. Throws std::bad_alloc.
+TREFOIL_API void* allocate_block(thread_record& thread, heap_id heap, std::size_t bytes);
+
+// Any thread may free a block, even one without a record.
+TREFOIL_API void free_block(void* block, std::size_t bytes) noexcept;
+
+// For tests: `allocate_block` calls this first, if it is set. It may throw.
+TREFOIL_API extern std::atomic<void (*)()> before_allocation;
+
+// For tests: the bytes of all blocks that are in use or in a thread's cache.
+TREFOIL_API std::size_t pool_bytes_in_use() noexcept;
+
+TREFOIL_API void return_cached_blocks(thread_record& thread) noexcept;
+void abandon_cached_blocks(thread_record& thread) noexcept;
+
+template <class T>
+inline constexpr bool fits_block = sizeof(T) <= largest_block && alignof(T) <= cache_line;
+
+template <class T>
+void free_storage(void* storage) noexcept {
+  if constexpr (fits_block<T>) {
+    free_block(storage, sizeof(T));
+  } else {
+    ::operator delete(storage, std::align_val_t{alignof(T)});
+  }
+}
+
+// `new` and `delete` on the pools. Without arguments the object is default-initialized.
+template <class T, class... Args>
+T* create(thread_record& thread, heap_id heap, Args&&... args) {
+  void* storage = fits_block<T> ? allocate_block(thread, heap, sizeof(T))
+                                : ::operator new(sizeof(T), std::align_val_t{alignof(T)});
+  try {
+    if constexpr (sizeof...(Args) == 0) {
+      return ::new (storage) T;
+    } else {
+      return ::new (storage) T(std::forward<Args>(args)...);
+    }
+  } catch (...) {
+    free_storage<T>(storage);
+    throw;
+  }
+}
+
+template <class T>
+void destroy(T* object) noexcept {
+  try {
+    object->~T();
+  } catch (...) {  // NOLINT(bugprone-empty-catch): the call that erased it has long returned
+  }
+  free_storage<T>(object);
+}
+
+}  // namespace trefoil::detail

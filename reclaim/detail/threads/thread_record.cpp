@@ -1,0 +1,130 @@
+#include <pthread.h>
+
+#include <trefoil/reclaim/detail/epochs/hazard_slots.hpp>
+#include <trefoil/reclaim/detail/memory/pool.hpp>
+#include <trefoil/reclaim/detail/platform/sanitizers.hpp>
+#include <trefoil/reclaim/detail/threads/thread_record.hpp>
+
+#include <algorithm>
+#include <bit>
+#include <stdexcept>
+#include <string>
+
+namespace trefoil::detail {
+
+__thread thread_record* this_thread __attribute__((tls_model("initial-exec"))) = nullptr;
+constinit std::atomic<std::uint8_t> socket_of_thread[tuning::thread_limit]{};
+void (*finish_for_forgotten_thread[finisher_kinds])(unsigned id) noexcept = {};
+
+namespace {
+
+// Nothing here has a constructor or destructor to run, so it works before and after main.
+constexpr unsigned ids_per_word = 64;
+constinit thread_record records[tuning::thread_limit]{};
+constinit std::atomic<word> ids_taken[(tuning::thread_limit + ids_per_word - 1) / ids_per_word]{};
+constinit std::atomic<unsigned> ids_ever_taken{0};
+constinit std::atomic<unsigned> forks{0};
+__thread bool exiting __attribute__((tls_model("initial-exec"))) = false;
+
+pthread_once_t handlers_once = PTHREAD_ONCE_INIT;
+pthread_key_t exit_key;
+bool has_exit_key = false;
+
+void install_handlers() {
+  has_exit_key = pthread_key_create(&exit_key, [](void*) {
+                   exiting = true;
+                   detach_thread();
+                 }) == 0;
+  pthread_atfork(nullptr, nullptr, forget_other_threads);
+}
+
+word bit_of(unsigned id) { return word{1} << id % ids_per_word; }
+
+unsigned take_lowest_id() {
+  for (unsigned base = 0; base < tuning::thread_limit; base += ids_per_word) {
+    std::atomic<word>& group = ids_taken[base / ids_per_word];
+    for (word taken = group.load(); ~taken != 0;) {
+      const unsigned id = base + std::countr_one(taken);
+      if (id >= tuning::thread_limit) break;
+      if (group.compare_exchange_weak(taken, taken | bit_of(id))) return id;
+    }
+  }
+  throw std::length_error("trefoil: more than " + std::to_string(tuning::thread_limit) +
+                          " live threads have used a map; that is the thread limit");
+}
+
+void give_back(unsigned id) {
+  if (hazard_block* block = block_of(records[id].next_hazard_slot)) block->last.forget();
+  sanitizers::hand_over(&records[id].id);
+  ids_taken[id / ids_per_word].fetch_and(~bit_of(id));
+}
+
+}  // namespace
+
+[[gnu::noinline]] thread_record* read_this_thread() noexcept { return this_thread; }
+
+thread_record& attach_thread() {
+  pthread_once(&handlers_once, install_handlers);
+  learn_topology();
+  const unsigned id = take_lowest_id();
+  for (unsigned end = ids_ever_taken.load(); end <= id;) {
+    if (ids_ever_taken.compare_exchange_weak(end, id + 1)) break;
+  }
+  thread_record& record = records[id];
+  sanitizers::take_over(&record.id);
+  record.id = id;
+  update_location(record);
+  record.transient = exiting || !has_exit_key || pthread_setspecific(exit_key, &record) != 0;
+  this_thread = &record;
+  return record;
+}
+
+void detach_thread() noexcept {
+  thread_record* record = this_thread;
+  if (record == nullptr) return;
+  return_cached_blocks(*record);
+  this_thread = nullptr;
+  give_back(record->id);
+}
+
+void update_location(thread_record& thread) noexcept {
+  const location here = current_location();
+  thread.node = here.node;
+  const auto socket = static_cast<std::uint8_t>(here.socket);
+  if (socket_of_thread[thread.id].load() == socket || in_epoch(thread)) return;
+  socket_of_thread[thread.id].store(socket);
+}
+
+std::span<thread_record> thread_records() noexcept {
+  // A free record counts as read: its last owner's accesses come before the caller's next.
+  const unsigned ever = ids_ever_taken.load();
+  unsigned groups = (ever + ids_per_word - 1) / ids_per_word;
+  word highest = 0;
+  while (groups > 0 && (highest = ids_taken[groups - 1].load()) == 0) --groups;
+  const unsigned used = groups == 0 ? 0 : groups * ids_per_word - std::countl_zero(highest);
+  if (__tsan_acquire != nullptr) {
+    for (unsigned id = used; id < ever; ++id) sanitizers::take_over(&records[id].id);
+  }
+  return {records, used};
+}
+
+void forget_other_threads() noexcept {
+  bool forgot = false;
+  for (unsigned id = 0, end = ids_ever_taken.load(); id < end; ++id) {
+    thread_record& record = records[id];
+    if (&record == this_thread || (ids_taken[id / ids_per_word].load() & bit_of(id)) == 0) continue;
+    for (const auto finish : finish_for_forgotten_thread) {
+      if (finish != nullptr) finish(id);
+    }
+    for (atomic<word>& announcement : record.announcements) announcement.store(0);
+    record.collections_under_way = 0;
+    abandon_cached_blocks(record);
+    give_back(id);
+    forgot = true;
+  }
+  if (forgot) forks.fetch_add(1);
+}
+
+unsigned fork_generation() noexcept { return forks.load(relaxed); }
+
+}  // namespace trefoil::detail

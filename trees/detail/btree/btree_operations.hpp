@@ -1,0 +1,259 @@
+// The operations of btree_map, on a tree of value entries.
+#pragma once
+
+#include <trefoil/trees/detail/btree/bulk_load.hpp>
+#include <trefoil/trees/detail/btree/queries.hpp>
+#include <trefoil/trees/detail/btree/range_copy.hpp>
+#include <trefoil/trees/detail/btree/update.hpp>
+#include <trefoil/trees/detail/btree/validate.hpp>
+#include <trefoil/trees/detail/keys/nan.hpp>
+#include <trefoil/trees/detail/keys/value_entries.hpp>
+#include <trefoil/trees/ordered_map.hpp>
+
+namespace trefoil::detail::btree {
+
+template <class Key, class T, class Compare, class Traits, class Balance = ab_balance<Traits>>
+struct map_operations {
+  using reclaimer = typename Traits::reclaimer;
+  using entries = value_entries<Key, T, Compare, reclaimer>;
+  using tree_type = tree<entries, Traits, Balance>;
+  using layout = typename tree_type::layout;
+  using position = typename tree_type::position;
+  using sighting = typename tree_type::sighting;
+  using entry = std::pair<Key, T>;
+
+  template <class K, class Take>
+  static bool find(tree_type& tree, const K& key, Take take) {
+    if constexpr (entries::coding::exact) {
+      return find_payload(tree, key,
+                          [&](word payload) { take(key, entries::value_of({0, payload})); });
+    } else {
+      return find_payload(tree, key, [&](word payload) { show({0, payload}, take); });
+    }
+  }
+
+  // Many keys may be equivalent to this one, and the first of them may lie a leaf further on.
+  template <class K, class Take>
+  static bool find_candidate(tree_type& tree, const K& key, Take take) {
+    bool found = false;
+    nearest(tree, tree.probe(key), right, [&](const item* first) {
+      found = first != nullptr;
+      if (found) show(*first, take);
+    });
+    return found;
+  }
+
+  // Whether a key is present is hard to predict, and a wrong guess stalls the lookups after it. So
+  // nothing here branches on that, and the caller's compiler is given no branch to extend.
+  static std::optional<T> get(tree_type* tree, const Key& key)
+    requires(!entries::boxed)
+  {
+    sighting seen = look_up(tree, key);
+    if constexpr (!takes_any_bits) seen.payload = seen.found != 0 ? seen.payload : 0;
+    std::optional<T> value(std::in_place, entries::value_of({0, seen.payload}));
+    if (seen.found == 0) value.reset();
+    return value;
+  }
+
+  // Returns whether the key was absent.
+  static bool put(tree_type& tree, const Key& key, const T& value, bool assign) {
+    bool absent = false;
+    updater<tree_type> writer(tree);
+    writer.template update<detail_level::rank>(tree.probe(key), [&](const position& at) {
+      absent = at.place.match == 0;
+      return absent || assign ? put_at(writer.op(), at, key, value) : decision{};
+    });
+    return absent;
+  }
+
+  // Shows `take` the entry before removing it, so that a copy that throws changes nothing.
+  template <class K, class Take>
+  static bool remove(tree_type& tree, const K& key, Take take) {
+    return updater<tree_type>(tree).template update<detail_level::match>(
+        tree.probe(key), [&](const position& at) -> decision {
+          if (at.place.match == 0) return {};
+          take(at.found);
+          return {decision::remove};
+        });
+  }
+
+  template <class K>
+  static bool erase(tree_type& tree, const K& key) {
+    return remove(tree, key, [](item /*found*/) {});
+  }
+
+  template <class K>
+  static std::optional<T> extract(tree_type& tree, const K& key) {
+    std::optional<T> value;
+    if (!remove(tree, key, [&](item found) { copy_value(&found, value); })) value.reset();
+    return value;
+  }
+
+  // Reads the value, calls `f` outside the epoch, and commits if the entry is still the same. The
+  // result is built in its final place beforehand, since a copy after the commit could throw.
+  template <class F>
+  static std::optional<T> update(tree_type& tree, const Key& key, F& f) {
+    check_insertable<Compare>(key);
+    std::optional<T> before;
+    std::optional<T> after;
+    word identity = 0;
+    const auto read = [&](word payload) {
+      before.emplace(entries::value_of({0, payload}));
+      identity = entries::identity_of({0, payload});
+    };
+    const auto commit = [&] {
+      updater<tree_type> writer(tree);  // only now: `f` may have gone on in another thread
+      return writer.template update<detail_level::rank>(
+          tree.probe(key), [&](const position& at) -> decision {
+            if ((at.place.match != 0) != before.has_value()) return {};
+            if (before && entries::identity_of(at.found) != identity) return {};
+            return after ? put_at(writer.op(), at, key, *after) : decision{decision::remove};
+          });
+    };
+    do {
+      if (!find_payload(tree, key, read)) before.reset();
+      std::optional<T> chosen = f(std::as_const(before));
+      chosen ? void(after.emplace(std::move(*chosen))) : after.reset();
+      // Leaving an absent key absent is linearized at the read.
+    } while ((before || after) && !commit());
+    return after;
+  }
+
+  static std::optional<entry> pop(tree_type& tree, side edge) {
+    std::optional<entry> result;
+    const auto take = [&](item found) { copy_entry(&found, result); };
+    if (!updater<tree_type>(tree).pop(edge, take)) result.reset();
+    return result;
+  }
+
+  static std::optional<entry> outermost(tree_type& tree, side edge) {
+    return first_from(tree, edge_probe<layout>{edge}, opposite(edge));
+  }
+
+  static bool empty(tree_type& tree) {
+    bool none = true;
+    nearest(tree, edge_probe<layout>{left}, right,
+            [&](const item* first) { none = first == nullptr; });
+    return none;
+  }
+
+  // The nearest entry towards `way` from one side of `key`.
+  template <class K>
+  static std::optional<entry> neighbour(tree_type& tree, const K& key, side of_key, side way) {
+    return with_probe<layout>(tree.entries, key, of_key,
+                              [&](const auto& probe) { return first_from(tree, probe, way); });
+  }
+
+  template <class K>
+  static std::optional<entry> lower(tree_type& tree, const K& key) {
+    return neighbour(tree, key, left, left);
+  }
+
+  template <class K>
+  static std::optional<entry> higher(tree_type& tree, const K& key) {
+    return neighbour(tree, key, right, right);
+  }
+
+  template <class Lo, class Hi, class F>
+  static void scan(tree_type& tree, const Lo& lo, const Hi& hi, F f) {
+    auto visit = shown_to(f);
+    // Entries held out of line need a snapshot to keep them alive outside the epoch.
+    if constexpr (!entries::boxed && same_key<Lo, Key> && same_key<Hi, Key>) {
+      if (!tree.entries.less(lo, hi)) return;
+      range_copy<tree_type> copy;
+      if (copy.read(tree, tree.probe(lo).lowest, tree.probe(hi).lowest)) return copy.show(visit);
+    }
+    scan_snapshot(tree, tree.probe(lo), [&](item each) {
+      return tree.entries.less(entries::key_of(each), hi) && visit(each);
+    });
+  }
+
+  template <class Lo, class F>
+  static void scan_from(tree_type& tree, const Lo& lo, F f) {
+    scan_snapshot(tree, tree.probe(lo), shown_to(f));
+  }
+
+  template <class F>
+  static void for_each(tree_type& tree, F f) {
+    scan_snapshot(tree, edge_probe<layout>{left}, shown_to(f));
+  }
+
+  static tree_shape validate(tree_type& tree) { return validator<tree_type>(tree).run(); }
+
+  template <class Produce>
+  static void load(tree_type& tree, Produce produce) {
+    bulk_loader<tree_type> loader(tree);
+    produce([&](const Key& key, const T& value) {
+      const current_thread thread;  // only for now: `produce` may go on in another
+      loader.add({layout::encode(key, 0), entries::make_payload(loader, key, value, 0)});
+    });
+    loader.finish();
+  }
+
+ private:
+  // A failed lookup leaves any bits as the payload, and some are no valid bool or enumerator.
+  static constexpr bool takes_any_bits =
+      (std::is_arithmetic_v<T> && !same_key<T, bool>) || std::is_pointer_v<T>;
+
+  // Returns whether `key` is present. If so, the last call of `take` was with its payload.
+  template <class K, class Take>
+  static bool find_payload(tree_type& tree, const K& key, Take take) {
+    bool present = false;
+    read_in_epoch<reclaimer>([&] {
+      const sighting seen = tree.look_up(tree.probe(key));
+      present = seen.found != 0;
+      if (present) take(seen.payload);
+      return true;
+    });
+    return present;
+  }
+
+  [[gnu::noinline]] static sighting look_up(tree_type* tree, Key key) {
+    sighting seen{};
+    if (tree == nullptr) return seen;
+    read_in_epoch<reclaimer>([&] {
+      seen = tree->look_up(tree->probe(key));
+      return true;
+    });
+    return seen;
+  }
+
+  // An assignment keeps the key that is there, as in std::map.
+  static decision put_at(operation<tree_type>& op, const position& at, const Key& key,
+                         const T& value) {
+    if (at.place.match == 0) {
+      return {decision::put,
+              {layout::encode(key, at.node->skip), entries::make_payload(op, key, value, 0)}};
+    }
+    const word payload =
+        entries::make_payload(op, entries::key_of(at.found), value, at.found.payload);
+    return {decision::put, {at.found.key_code, payload}};
+  }
+
+  static void copy_value(const item* from, std::optional<T>& to) {
+    from != nullptr ? void(to.emplace(entries::value_of(*from))) : to.reset();
+  }
+
+  static void copy_entry(const item* from, std::optional<entry>& to) {
+    from != nullptr ? void(to.emplace(entries::entry_of(*from))) : to.reset();
+  }
+
+  template <class Probe>
+  static std::optional<entry> first_from(tree_type& tree, const Probe& probe, side way) {
+    std::optional<entry> result;
+    nearest(tree, probe, way, [&](const item* first) { copy_entry(first, result); });
+    return result;
+  }
+
+  template <class F>
+  static auto show(item each, F& f) {
+    return f(entries::key_of(each), entries::value_of(each));
+  }
+
+  template <class F>
+  static auto shown_to(F& f) noexcept {
+    return [&f](item each) { return show(each, f); };
+  }
+};
+
+}  // namespace trefoil::detail::btree

@@ -1,0 +1,69 @@
+// Empties the tree by replacing its root. Updates still under way in the old tree count as earlier
+// than that, so its size is known only once it is finalized from the top down.
+#pragma once
+
+#include <trefoil/trees/detail/btree/builder.hpp>
+
+namespace trefoil::detail::btree {
+
+template <class Tree>
+void retire_detached(operation<Tree>& op, word root) noexcept {
+  using layout = typename Tree::layout;
+  Tree& tree = op.tree();
+  std::size_t entries = 0;
+  std::size_t objects = 0;
+  std::size_t bytes = 0;
+  const auto freeze = [&](word child) {
+    if (is_leaf(child)) {
+      entries += layout::as_leaf(child).seal().count();
+    } else {
+      op.finalize(layout::as_inner(child));
+    }
+  };
+  tree.for_each_object(root, freeze, [&](unlinked each) {
+    ++objects;
+    bytes += each.bytes;
+  });
+  op.count(-static_cast<std::int64_t>(entries), entries);
+
+  // Snapshots should keep only the objects they see, so those are retired one by one.
+  bool singly = is_leaf(root);
+  if (!singly && tree.time.open_snapshots() != 0) {
+    const auto settle = [&](word child) {
+      if (is_leaf(child)) return;
+      op.settle_children(layout::as_inner(child), layout::as_inner(child).used_children());
+    };
+    try {
+      tree.for_each_object(root, settle, [](unlinked /*each*/) {});
+      op.reserve(objects);
+      singly = true;
+    } catch (const std::bad_alloc&) {  // NOLINT(bugprone-empty-catch): retired whole, below
+    }
+  }
+  if (singly) {
+    tree.for_each_object(root, [](word /*child*/) {}, [&](unlinked each) { op.retire(each); });
+  } else {
+    op.retire({as_garbage(garbage::subtree, root), bytes});
+  }
+}
+
+template <class Tree>
+void clear(Tree& tree) {
+  operation<Tree> op(tree);
+  {
+    const typename Tree::reclaimer_type::hold held(op.thread());
+    word root = 0;
+    op.run([&] {
+      change<1> change;
+      root = child_now(tree.time, tree.anchor.root);
+      if (!op.read_field(change, tree.anchor, tree.anchor.root, root)) return false;
+      const word empty = builder<Tree>(op).make_leaf({}, 0, 0, both_edges);
+      op.reserve(Tree::layout::capacity + 2);  // a lone leaf, its entries and a pruned history
+      return op.replace(change, empty, effect::nothing);
+    });
+    retire_detached(op, root);
+  }
+  op.flush();
+}
+
+}  // namespace trefoil::detail::btree

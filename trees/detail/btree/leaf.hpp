@@ -1,0 +1,173 @@
+// A leaf of the (a,b)-tree: a sorted base of entries, then spare slots that are each written once.
+//
+// One state word says which slots are used and which of those are live, so one store to it is a
+// whole insert, erase or assignment. An appended slot records its rank among the slots before it,
+// which orders the leaf without looking at a key.
+//
+// An edit in place is the one-record case of SCX (see leaf_edit.hpp). A leaf is sealed before it is
+// replaced, and never changes after that. Its range of keys never changes at all.
+#pragma once
+
+#include <trefoil/trees/detail/keys/search_kernels.hpp>
+#include <trefoil/trees/detail/update/versions.hpp>
+
+namespace trefoil::detail::btree {
+
+constexpr slot_mask first_slots(unsigned count) noexcept {
+  return static_cast<slot_mask>((word{1} << count) - 1);
+}
+
+// From the bottom: 32 live bits, 6 bits each of `used` and `sorted`, two flags, and the version.
+struct leaf_state {
+  static constexpr word claimed = word{1} << 44;  // an edit is under way
+  static constexpr word sealed = word{1} << 45;
+  static constexpr unsigned version_shift = 46;
+
+  word bits;
+
+  static leaf_state sorted_base(unsigned count, word version = 0) noexcept {
+    return {first_slots(count) | word{count} << 32 | word{count} << 38 | version << version_shift};
+  }
+
+  slot_mask live() const noexcept { return static_cast<slot_mask>(bits); }
+  unsigned count() const noexcept { return std::popcount(live()); }
+  unsigned used() const noexcept { return bits >> 32 & 63; }
+  unsigned sorted() const noexcept { return bits >> 38 & 63; }
+  bool has(word flags) const noexcept { return (bits & flags) != 0; }
+
+  // Counts the rewrites of the fast path, the only writes to slots that are already used.
+  word version() const noexcept { return bits >> version_shift; }
+  bool can_rewrite() const noexcept { return (version() + 1) >> tuning::leaf_version_bits == 0; }
+
+  bool same_entries(leaf_state other) const noexcept {
+    return ((bits ^ other.bits) & ~(claimed | sealed)) == 0;
+  }
+
+  leaf_state without(slot_mask slots) const noexcept { return {bits & ~word{slots}}; }
+  leaf_state appended() const noexcept { return {(bits | word{1} << used()) + (word{1} << 32)}; }
+};
+
+// A side of a node or of the tree, and the way towards it.
+enum side : unsigned { left, right };
+
+constexpr side opposite(side way) noexcept { return way == left ? right : left; }
+constexpr unsigned edge_bit(side way) noexcept { return 1U << way; }
+inline constexpr unsigned both_edges = edge_bit(left) | edge_bit(right);
+
+// What a slot holds. The payload is the value, or the address of an entry held out of line.
+struct item {
+  code key_code;
+  word payload;
+};
+
+// Where the slots of a leaf lie.
+struct slot_columns {
+  racy_cell<code>* codes;
+  racy_cell<word>* payloads;
+
+  void write(unsigned slot, item entry) const noexcept {
+    codes[slot].store(entry.key_code);
+    payloads[slot].store(entry.payload);
+  }
+};
+
+// A leaf's first cache line, which is the same whatever its capacity.
+struct alignas(cache_line) leaf_header : node {
+  atomic<word> state;
+  unsigned skip;   // see prefix_coding
+  unsigned edges;  // the edge bits of the tree's leftmost and rightmost leaf
+  racy_cell<std::uint8_t> ranks[most_slots];
+
+  leaf_state seal() noexcept { return {state.fetch_or(leaf_state::sealed) | leaf_state::sealed}; }
+
+  // The state as of one moment in the call. An edit that claimed the leaf before a snapshot opened
+  // counts as earlier than the snapshot if it is published. So whoever would rely on its absence
+  // after that seals the leaf, which fails the edit.
+  leaf_state read_state(const timeline& time) noexcept {
+    for (;;) {
+      const leaf_state seen{state.load()};
+      if (!seen.has(leaf_state::claimed) || seen.has(leaf_state::sealed)) [[likely]]
+        return seen;
+      if (time.may_be_seen(*this)) return seal();
+      if (state.load() == seen.bits) return seen;
+    }
+  }
+
+  // Whether the slots read since `seen` were those of `seen`. Only x86-64 rewrites, and it keeps
+  // loads in order.
+  bool not_rewritten(leaf_state seen) const noexcept {
+    std::atomic_signal_fence(std::memory_order_seq_cst);
+    return leaf_state{state.load(relaxed)}.version() == seen.version();
+  }
+
+  // Whether the last two appends and one more, of `rank`, each lie next to the one before.
+  bool extends_run(leaf_state seen, unsigned rank, side way) const noexcept {
+    const unsigned used = seen.used();
+    return used >= seen.sorted() + 2 && ranks[used - 1].load() + way == rank &&
+           ranks[used - 2].load() + 2 * way == rank;
+  }
+
+  // The used slots in the order of keys, and then the unused ones. Meaningless if the leaf was
+  // rewritten, but still slot numbers.
+  slot_table order(leaf_state seen) const noexcept {
+    // Each lane is a place. The appends are undone from the last: the place that one took is
+    // settled, and those after it move down. What remains are the places of the sorted base.
+    using lanes [[gnu::vector_size(16)]] = std::int8_t;
+    constexpr std::int8_t settled = -128;
+    constexpr lanes low = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+    const auto all = [](unsigned number) { return lanes{} + static_cast<std::int8_t>(number); };
+    lanes halves[2] = {low, low + 16};
+#pragma GCC unroll 2
+    for (lanes& half : halves) half |= (half >= all(seen.used())) & settled;
+    for (unsigned slot = seen.used(); slot-- > seen.sorted();) {
+      const lanes rank = all(ranks[slot].load());
+      const lanes to_slot = rank ^ all(slot) ^ settled;
+#pragma GCC unroll 2
+      for (lanes& half : halves) half = (half + (half > rank)) ^ ((half == rank) & to_slot);
+    }
+#pragma GCC unroll 2
+    for (lanes& half : halves) half &= std::int8_t{most_slots - 1};
+    return std::bit_cast<slot_table>(halves);
+  }
+};
+
+template <unsigned Capacity>
+struct leaf_node : leaf_header {
+  static_assert(Capacity >= 4 && Capacity <= most_slots, "leaf_capacity must be from 4 to 32");
+  static constexpr unsigned capacity = Capacity;
+
+  racy_cell<code> codes[Capacity];
+  racy_cell<word> payloads[Capacity];
+
+  item at(unsigned slot) const noexcept { return {codes[slot].load(), payloads[slot].load()}; }
+  slot_columns columns() noexcept { return {codes, payloads}; }
+
+  // The slots of `chosen` in the order of keys. Returns how many they are.
+  unsigned sort_slots(leaf_state seen, slot_mask chosen, slot_table& sorted) const noexcept {
+    const slot_table all = order(seen);
+    unsigned count = 0;
+#pragma GCC unroll 4
+    for (unsigned place = 0; place < Capacity; ++place) {
+      const std::uint8_t slot = all.at[place];
+      sorted.at[count] = slot;
+      count += chosen >> slot & 1;
+    }
+    return count;
+  }
+};
+
+// A node starts with a line of header and its codes. A search loads those lines at once anyway.
+constexpr std::size_t bytes_searched(std::size_t codes) noexcept {
+  return cache_line + (codes + 7) / 8 * cache_line;
+}
+
+template <class Node>
+void prefetch(const Node* node, std::size_t from = 0) noexcept {
+  asm volatile("" : "+r"(node));  // or two calls share their addresses, each in a register
+#pragma GCC unroll 16
+  for (std::size_t offset = from; offset < sizeof(Node); offset += cache_line) {
+    __builtin_prefetch(reinterpret_cast<const char*>(node) + offset);
+  }
+}
+
+}  // namespace trefoil::detail::btree

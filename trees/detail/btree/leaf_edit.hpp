@@ -1,0 +1,76 @@
+// An edit of one leaf in place, as a step for `paths`. It is an SCX with the leaf as its only
+// record and the state word as both info and field.
+//
+// In software it claims the leaf, which also reserves the next spare slot; checks that no snapshot
+// sees the leaf; writes the slot; and publishes the new state. Nobody helps it. Whoever it blocks
+// seals the leaf, which fails the edit, and goes on with a copy.
+#pragma once
+
+#include <trefoil/htm/detail/rtm/rtm.hpp>
+#include <trefoil/trees/detail/btree/leaf.hpp>
+
+namespace trefoil::detail::btree {
+
+struct leaf_edit {
+  leaf_header& leaf;
+  slot_columns columns;
+  const timeline& time;
+  leaf_state seen;  // neither claimed nor sealed
+  leaf_state next;
+  item entry;  // and its rank, if `next` uses one more slot
+  unsigned rank;
+
+  bool possible() const noexcept {
+    return leaf.state.load() == seen.bits && !time.may_be_seen(leaf);
+  }
+
+  void touch() const noexcept {
+    touch_page(&leaf.state);
+    touch_page(&columns.payloads[next.used() - 1]);
+  }
+
+  verdict fast() const noexcept {
+    if (!possible()) return stale;
+    write_slot();
+    leaf.state.store(next.bits, relaxed);  // the commit is the linearization point
+    return proceed;
+  }
+
+  // The new state is itself a value that the word never held.
+  verdict middle(word /*info*/) const noexcept { return fast(); }
+
+  bool fallback(thread_record& /*thread*/, bool /*after_fast_path*/) const noexcept {
+    const word claim = seen.bits | leaf_state::claimed;
+    if (!compare_and_set(leaf.state, seen.bits, claim)) return false;
+    if (time.may_be_seen(leaf)) {
+      leaf.seal();
+      return false;
+    }
+    write_slot();
+    // Linearization point, unless a snapshot opened meanwhile: then just before that.
+    return compare_and_set(leaf.state, claim, next.bits);
+  }
+
+ private:
+  // Published by the state word. Partner: the load in `read_state`.
+  void write_slot() const noexcept {
+    if (next.used() == seen.used()) return;
+    columns.write(seen.used(), entry);
+    leaf.ranks[seen.used()].store(static_cast<std::uint8_t>(rank));
+  }
+};
+
+// Compacts a leaf where it is, which only the fast path can do. `edit.next` has a new version.
+struct leaf_rewrite {
+  leaf_edit edit;
+  const item* sorted;
+
+  verdict fast() const noexcept {
+    if (!edit.possible()) return stale;
+    for (unsigned slot = 0; slot < edit.next.used(); ++slot) edit.columns.write(slot, sorted[slot]);
+    edit.leaf.state.store(edit.next.bits, relaxed);  // the commit is the linearization point
+    return proceed;
+  }
+};
+
+}  // namespace trefoil::detail::btree

@@ -1,0 +1,120 @@
+// The six rebalancing steps of the relaxed (a,b)-tree. Four of them are in tag_steps.hpp.
+//
+// A violation is a tagged node or an underfull one. It stays on the search path of the update that
+// made it, and that update repairs the topmost violation on the path until there is none.
+#pragma once
+
+#include <trefoil/trees/detail/btree/tag_steps.hpp>
+
+namespace trefoil::detail::btree {
+
+template <class Tree>
+class rebalancer {
+  using layout = typename Tree::layout;
+  using leaf = typename Tree::leaf;
+  using inner = typename Tree::inner;
+  using leaf_contents = typename builder<Tree>::leaf_contents;
+  using inner_contents = typename builder<Tree>::inner_contents;
+  using siblings = typename builder<Tree>::siblings;
+  using step_change = change<1 + 3 * layout::max_degree>;
+
+ public:
+  explicit rebalancer(operation<Tree>& op) noexcept
+      : op_(op), tree_(op.tree()), build_(op), steps_(op) {}
+
+  template <class Probe>
+  [[gnu::noinline]] void repair(const Probe& probe) {
+    while (op_.run([&] { return repair_topmost(probe); })) {
+    }
+  }
+
+ private:
+  // Returns true if there is no violation on the path, or if it repaired one.
+  template <class Probe>
+  bool repair_topmost(const Probe& probe) {
+    child_link upper{
+        &tree_.anchor, &tree_.anchor.root, child_now(tree_.time, tree_.anchor.root), {}};
+    if (is_leaf(upper.child)) return true;
+    if (const inner& root = layout::as_inner(upper.child); root.tagged || root.degree == 1) {
+      return repair_root(upper);
+    }
+    for (;;) {
+      inner& parent = layout::as_inner(upper.child);
+      const unsigned index = probe.route(parent, scalar_kernel{});
+      const word child = child_now(tree_.time, parent.children[index]);
+      if (steps_.is_tagged(child) || is_underfull(child)) return repair_child(upper, index, child);
+      if (is_leaf(child)) return true;
+      upper = {&parent, &parent.children[index], child,
+               upper.range.of_children(parent, index, index)};
+    }
+  }
+
+  static bool is_underfull(word child) noexcept {
+    if (!is_leaf(child)) return layout::as_inner(child).degree < layout::min_degree;
+    const leaf& node = layout::as_leaf(child);
+    const leaf_state state{node.state.load()};
+    const bool has_lost_entries = state.count() < state.used();
+    return has_lost_entries ? layout::erase_may_unbalance(node.edges, state.count())
+                            : layout::underfull(node.edges, state.count());
+  }
+
+  [[gnu::noinline]] bool repair_root(const child_link& top) {
+    step_change change;
+    const word fresh = steps_.replace_root(change, top);
+    return fresh != 0 && op_.replace(change, fresh, effect::rebalances);
+  }
+
+  // `top.child` has no violation, but its child `index` has.
+  [[gnu::noinline]] bool repair_child(const child_link& top, unsigned index, word child) {
+    step_change change;
+    inner& parent = layout::as_inner(top.child);
+    const word* children = steps_.read_top(change, top);
+    if (children == nullptr || children[index] != child) return false;
+
+    const unsigned sibling = index == 0 ? 1 : index - 1;
+    if (steps_.is_tagged(child)) return lift_tag(change, top, children, index);
+    if (steps_.is_tagged(children[sibling])) return lift_tag(change, top, children, sibling);
+    const unsigned first = std::min(index, sibling);
+    return is_leaf(child) ? even_out(change, top, children, first, leaf_contents(parent.skip))
+                          : even_out(change, top, children, first, inner_contents(parent.skip));
+  }
+
+  bool lift_tag(step_change& change, const child_link& top, const word* children, unsigned index) {
+    const word fresh = steps_.lift_tag(change, top, children, index);
+    return fresh != 0 && op_.replace(change, fresh, effect::rebalances);
+  }
+
+  // AbsorbSibling joins the children `first` and `first + 1`. If that would be too full,
+  // Distribute shares their contents evenly instead.
+  template <class Contents>
+  bool even_out(step_change& change, const child_link& top, const word* children, unsigned first,
+                Contents both) {
+    constexpr bool leaves = std::is_same_v<Contents, leaf_contents>;
+    const inner& parent = layout::as_inner(top.child);
+    if (!steps_.take(change, children[first], both)) return false;
+    const unsigned in_first = both.count;
+    if constexpr (leaves) {
+      change.unlink(Tree::separator_at(parent.separator(first)));
+    } else {
+      build_.separate(both, parent.separator(first), parent.skip);
+    }
+    if (!steps_.take(change, children[first + 1], both)) return false;
+
+    constexpr unsigned roomy = (leaves ? layout::capacity : layout::max_degree) * 3 / 4;
+    const bool join = both.count <= roomy || in_first == 0 || in_first == both.count;
+    const siblings nodes = build_.divide(both, join ? both.count : both.count / 2,
+                                         top.range.of_children(parent, first, first + 1));
+    inner_contents all(parent.skip);
+    build_.gather(all, parent, children, 0, first);
+    build_.gather(all, nodes);
+    build_.gather(all, parent, children, first + 2, parent.degree);
+    return op_.replace(change, build_.make_inner(all, 0, all.count, top.range), effect::rebalances);
+  }
+
+  operation<Tree>& op_;
+  Tree& tree_;
+  builder<Tree> build_;
+  tag_steps<Tree> steps_;
+};
+
+}  // namespace trefoil::detail::btree

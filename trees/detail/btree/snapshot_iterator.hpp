@@ -1,0 +1,110 @@
+// A bidirectional iterator over a snapshot. It holds no epoch: the snapshot keeps its nodes.
+#pragma once
+
+#include <trefoil/trees/detail/btree/queries.hpp>
+
+#include <iterator>
+
+namespace trefoil::detail::btree {
+
+template <class Tree>
+class snapshot_iterator {
+  using layout = typename Tree::layout;
+  using entries_type = typename layout::entries_type;
+
+ public:
+  using value_type = typename entries_type::entry;
+  using reference = decltype(entries_type::entry_of(item{}));
+  using difference_type = std::ptrdiff_t;
+  using iterator_concept = std::bidirectional_iterator_tag;
+  using iterator_category = std::bidirectional_iterator_tag;
+
+  struct pointer {
+    reference entry;
+    const value_type* operator->() const noexcept { return std::addressof(entry); }
+  };
+
+  snapshot_iterator() = default;
+
+  // The end.
+  explicit snapshot_iterator(const past_reader<Tree>& reader) : cursor_(reader) {}
+
+  // The first entry from `probe` on.
+  template <class Probe>
+  snapshot_iterator(const past_reader<Tree>& reader, const Probe& probe) : cursor_(reader) {
+    cursor_.seek(probe);
+    open_leaf();
+    place_ = view_.place_of(cursor_.tree(), probe);
+    if (place_ == view_.count) next_leaf();
+  }
+
+  // The start of the leaf about `fraction` of the way through the tree.
+  static snapshot_iterator near(const past_reader<Tree>& reader, double fraction) {
+    snapshot_iterator result(reader);
+    result.cursor_.seek_by([&](const auto& node) {
+      fraction *= node.degree;
+      const unsigned index = std::min(static_cast<unsigned>(fraction), node.degree - 1);
+      fraction -= index;
+      return index;
+    });
+    result.open_leaf();
+    if (result.view_.count == 0) result.next_leaf();
+    return result;
+  }
+
+  reference operator*() const noexcept { return entries_type::entry_of(view_[place_]); }
+  pointer operator->() const noexcept { return {**this}; }
+
+  snapshot_iterator& operator++() {
+    if (++place_ == view_.count) [[unlikely]]
+      next_leaf();
+    return *this;
+  }
+
+  snapshot_iterator& operator--() {
+    if (place_ == 0) [[unlikely]]
+      previous_leaf();
+    --place_;
+    return *this;
+  }
+
+  snapshot_iterator operator++(int) { return std::exchange(*this, std::next(*this)); }
+  snapshot_iterator operator--(int) { return std::exchange(*this, std::prev(*this)); }
+
+  friend bool operator==(const snapshot_iterator& a, const snapshot_iterator& b) noexcept {
+    return a.view_.node == b.view_.node && a.place_ == b.place_;
+  }
+
+ private:
+  void open_leaf() noexcept { view_.open(cursor_.tree(), *cursor_.leaf()); }
+
+  bool step_to_entries(side way) {
+    do {
+      if (!cursor_.step(way)) return false;
+      cursor_.prefetch_siblings(way, leaves_fetched_ahead, leaves_fetched_ahead);
+      open_leaf();
+    } while (view_.count == 0);
+    return true;
+  }
+
+  [[gnu::noinline]] void next_leaf() {
+    place_ = 0;
+    if (!step_to_entries(right)) view_ = {};
+  }
+
+  [[gnu::noinline]] void previous_leaf() {
+    const bool at_end = view_.node == nullptr;
+    if (at_end) {
+      cursor_.seek(edge_probe<layout>{right});
+      open_leaf();
+    }
+    if (!at_end || view_.count == 0) step_to_entries(left);
+    place_ = view_.count;
+  }
+
+  unsigned place_ = 0;
+  leaf_view<Tree> view_;
+  leaf_cursor<Tree, past_reader<Tree>> cursor_;
+};
+
+}  // namespace trefoil::detail::btree

@@ -1,0 +1,103 @@
+// The rebalancing that the (a,b)-tree and the B-slack tree share: the steps that move a tag up, and
+// those at the root.
+#pragma once
+
+#include <trefoil/trees/detail/btree/builder.hpp>
+
+namespace trefoil::detail::btree {
+
+// A child, and where it hangs.
+struct child_link {
+  parent_node* parent;
+  atomic<word>* field;
+  word child;
+  key_range range;
+};
+
+// A step fills in a change and returns the new top for it, or 0 to try again. The caller commits.
+template <class Tree>
+class tag_steps {
+  using layout = typename Tree::layout;
+  using leaf = typename Tree::leaf;
+  using inner = typename Tree::inner;
+  using nodes = builder<Tree>;
+
+ public:
+  explicit tag_steps(operation<Tree>& op) noexcept : op_(op), build_(op) {}
+
+  static bool is_tagged(word child) noexcept {
+    return !is_leaf(child) && layout::as_inner(child).tagged;
+  }
+
+  // Starts a change that replaces the internal node `top.child`. Returns its children, or null.
+  template <class Change>
+  const word* read_top(Change& change, const child_link& top) {
+    if (!op_.read_field(change, *top.parent, *top.field, top.child)) return nullptr;
+    inner& node = layout::as_inner(top.child);
+    return op_.read_removed(change, node, node.used_children());
+  }
+
+  // RootUntag copies a tagged root without its tag. RootAbsorb replaces a root with one child by a
+  // copy of that child.
+  template <class Change>
+  word replace_root(Change& change, const child_link& top) {
+    word source = top.child;
+    if (is_tagged(source)) {
+      if (!op_.read_field(change, *top.parent, *top.field, top.child)) return 0;
+    } else {
+      const word* children = read_top(change, top);
+      if (children == nullptr) return 0;
+      source = children[0];
+    }
+    const auto copy = [&](auto contents) -> word {
+      if (!take(change, source, contents)) return 0;
+      return build_.divide(contents, contents.count, {}).children[0];
+    };
+    return is_leaf(source) ? copy(typename nodes::leaf_contents(0))
+                           : copy(typename nodes::inner_contents(0));
+  }
+
+  // After `read_top`. AbsorbChild puts a tagged node's children in its place. If the parent has no
+  // room, PropagateTag splits the parent instead, under a new tagged node.
+  template <class Change>
+  word lift_tag(Change& change, const child_link& top, const word* children, unsigned index) {
+    const inner& parent = layout::as_inner(top.child);
+    typename nodes::inner_contents all(parent.skip);
+    build_.gather(all, parent, children, 0, index);
+    if (!take(change, children[index], all)) return 0;
+    build_.gather(all, parent, children, index + 1, parent.degree);
+    if (all.count <= layout::max_degree) return build_.make_inner(all, 0, all.count, top.range);
+    return build_.make_parent(build_.divide(all, all.count / 2, top.range), top.range,
+                              top.parent != &op_.tree().anchor);
+  }
+
+  // Adds `child` to what the change removes, and its contents to `into`.
+  template <class Change, unsigned Nodes>
+  bool take(Change& change, word child, typename nodes::template entries_of<Nodes>& into) {
+    leaf& node = layout::as_leaf(child);
+    const leaf_state state = node.seal();
+    build_.gather(into, node, state, state.live());
+    change.unlink({child, sizeof(leaf)});
+    return true;
+  }
+
+  template <class Change, unsigned Nodes>
+  bool take(Change& change, word child, typename nodes::template children_of<Nodes>& into) {
+    inner& node = layout::as_inner(child);
+    const word* children = op_.read_removed(change, node, node.used_children());
+    if (children != nullptr) build_.gather(into, node, children, 0, node.degree);
+    return children != nullptr;
+  }
+
+ private:
+  operation<Tree>& op_;
+  nodes build_;
+};
+
+template <class Tree, class Probe>
+void repair_if_possible(operation<Tree>& op, const Probe& probe) {
+  repair_after_commit(op.tree(),
+                      [&] { typename Tree::layout::template repairer<Tree>(op).repair(probe); });
+}
+
+}  // namespace trefoil::detail::btree

@@ -1,0 +1,184 @@
+// The relaxed (a,b)-tree of "Techniques for Constructing Efficient Lock-free Data Structures": its
+// state and its search. The other files of this folder hold its operations.
+#pragma once
+
+#include <trefoil/trees/detail/btree/probes.hpp>
+#include <trefoil/trees/detail/update/open_snapshot.hpp>
+
+namespace trefoil::detail::btree {
+
+template <class Entries, class Traits, class Balance = ab_balance<Traits>>
+class tree : public tree_base<tree<Entries, Traits, Balance>, typename Traits::reclaimer> {
+ public:
+  using layout = btree::layout<Entries, Traits, Balance>;
+  using leaf = typename layout::leaf;
+  using inner = typename layout::inner;
+
+  static constexpr unsigned most_fresh_objects = Balance::most_fresh_objects;
+
+  // Where a search ended. All of it held at one moment during the search.
+  struct position {
+    parent_node* parent;
+    atomic<word>* field;
+    leaf* node;
+    leaf_state state;
+    spot place;
+    item found;  // if `place.match`
+  };
+
+  tree(const typename Entries::settings& settings, const options& chosen)
+      : tree::tree_base(chosen), entries(settings) {
+    const current_thread thread;
+    leaf& root = *create<leaf>(*thread, this->heap);
+    root.stamp.store(0, relaxed);
+    root.skip = 0;
+    root.edges = both_edges;
+    this->anchor.root.store(layout::as_child(root), relaxed);  // published with the tree
+  }
+
+  tree(const tree&) = delete;
+  tree& operator=(const tree&) = delete;
+
+  ~tree() {
+    this->destroy_garbage();
+    destroy_subtree(this->anchor.root.load());
+  }
+
+  template <class K>
+  auto probe(const K& key) const noexcept {
+    return probe_before<layout>(entries, key);
+  }
+
+  // Called in an epoch. The linearization point of a lookup is the read of the leaf's state, or,
+  // if the leaf has been replaced by then, the moment before that.
+  template <detail_level Level, class Probe>
+  position seek(const Probe& probe) {
+    return with_kernel_for<Probe>(
+        isa, [this, probe](auto kernel) { return this->template seek_with<Level>(probe, kernel); });
+  }
+
+  // As much of a `position` as is returned in registers.
+  struct sighting {
+    word payload;
+    word found;
+  };
+
+  template <class Probe>
+  sighting look_up(const Probe& probe) {
+    return with_kernel_for<Probe>(isa, [this, probe](auto kernel) {
+      const position at = this->template seek_with<detail_level::match>(probe, kernel);
+      return sighting{at.found.payload, at.place.match};
+    });
+  }
+
+  template <detail_level Level, class Probe, class Kernel>
+  position seek_with(const Probe& probe, Kernel kernel) {
+    position at;
+    at.parent = &this->anchor;
+    at.field = &this->anchor.root;
+    word child = at.field->load();
+    // One test lets the usual child through: an internal node that is settled.
+    while ((child & flag_bits) == 0 || !is_leaf(child = stamped_child(this->time, child))) {
+      inner& node = layout::as_inner(child);
+      prefetch(&node, bytes_searched(layout::max_degree));
+      at.parent = &node;
+      at.field = &node.children[std::size_t{probe.route(node, kernel)}];
+      child = at.field->load();
+    }
+    at.node = &layout::as_leaf(child);
+    prefetch(at.node, bytes_searched(layout::capacity));
+    do {
+      at.state = at.node->read_state(this->time);
+      at.place = probe.template locate<Level>(*at.node, at.state, kernel);
+      // Without a match this reads the last slot, which saves a branch that is hard to predict.
+      constexpr slot_mask last_slot = slot_mask{1} << (layout::capacity - 1);
+      at.found = at.node->at(std::countr_zero(at.place.match | last_slot));
+    } while (!Entries::boxed && !at.node->not_rewritten(at.state));
+    return at;
+  }
+
+  // Calls `f` with each object below and including `child`, parents last. `enter` sees each child
+  // before its contents are read. Called in a hold, or at rest.
+  template <class Enter, class F>
+  void for_each_object(word child, const Enter& enter, const F& f) {
+    enter(child);
+    if (is_leaf(child)) {
+      if constexpr (Entries::boxed) {
+        const leaf& node = layout::as_leaf(child);
+        for (slot_mask live = leaf_state{node.state.load()}.live(); live != 0; live &= live - 1) {
+          f(entry_at(node.at(std::countr_zero(live))));
+        }
+      }
+      f(unlinked{child, sizeof(leaf)});
+      return;
+    }
+    inner& node = layout::as_inner(child);
+    for (unsigned i = 0; i < node.degree; ++i) {
+      for_each_object(child_now(this->time, node.children[i]), enter, f);
+      if (!layout::coding::exact && i > 0) f(separator_at(node.separator(i - 1)));
+    }
+    f(unlinked{child, sizeof(inner)});
+  }
+
+  template <class F>
+  void for_each_parent(const F& f) {
+    for_each_parent_below(child_now(this->time, this->anchor.root), f);
+  }
+
+  // What goes when an entry or a separator leaves the tree.
+  unlinked entry_at([[maybe_unused]] item entry) const noexcept {
+    if constexpr (Entries::boxed) {
+      return {as_garbage(garbage::entry, entry.payload), entries.footprint(entry.payload)};
+    } else {
+      return {};
+    }
+  }
+
+  static unlinked separator_at([[maybe_unused]] item separator) noexcept {
+    if constexpr (layout::coding::exact) {
+      return {};
+    } else {
+      return {as_garbage(garbage::separator, separator.payload), Entries::separator_bytes};
+    }
+  }
+
+  word birth_of(word object) const noexcept {
+    if constexpr (requires { Entries::birth_of(object); }) {
+      if (kind_of(object) == garbage::entry) return Entries::birth_of(object);
+    }
+    return tree::tree_base::birth_of(object);
+  }
+
+  void destroy_own(garbage kind, word address) noexcept {
+    if (kind == garbage::leaf) {
+      destroy(&layout::as_leaf(address));
+    } else if (kind == garbage::inner) {
+      destroy(&layout::as_inner(address));
+    } else if (kind == garbage::subtree) {
+      destroy_subtree(address);
+    } else if constexpr (Entries::boxed) {
+      kind == garbage::entry ? entries.destroy_entry(address) : entries.destroy_separator(address);
+    }
+  }
+
+  void destroy_subtree(word child) noexcept {
+    for_each_object(
+        child, [](word /*child*/) {}, [&](unlinked each) { this->destroy_object(each.object); });
+  }
+
+  alignas(cache_line) const search_isa isa = best_search_isa();
+  std::atomic<bool> repair_abandoned{false};  // so the tree may be out of balance, though valid
+  [[no_unique_address]] Entries entries;
+
+ private:
+  template <class F>
+  void for_each_parent_below(word child, const F& f) {
+    if (is_leaf(child)) return;
+    f(layout::as_inner(child));
+    for (const atomic<word>& field : layout::as_inner(child).used_children()) {
+      for_each_parent_below(child_now(this->time, field), f);
+    }
+  }
+};
+
+}  // namespace trefoil::detail::btree

@@ -1,0 +1,176 @@
+// Insert, assign and erase, written once: find the leaf, decide, then edit the leaf in place if
+// that is possible and replace it if not.
+#pragma once
+
+#include <trefoil/trees/detail/btree/cursor.hpp>
+#include <trefoil/trees/detail/btree/leaf_edit.hpp>
+#include <trefoil/trees/detail/btree/rebalancer.hpp>
+
+namespace trefoil::detail::btree {
+
+// What to do where a search ended.
+struct decision {
+  enum action { keep, put, remove };
+
+  action what = keep;
+  item entry{};               // to put, in place of the match if there is one
+  bool retires_match = true;  // if not, the entry that leaves the tree is the caller's
+};
+
+template <class Tree>
+class updater {
+  using layout = typename Tree::layout;
+  using leaf = typename Tree::leaf;
+  using position = typename Tree::position;
+  using leaf_contents = typename builder<Tree>::leaf_contents;
+
+ public:
+  explicit updater(Tree& tree) : op_(tree) {}
+
+  operation<Tree>& op() noexcept { return op_; }
+
+  // Whether an update has committed; it may then still be rebalancing.
+  bool changed() const noexcept { return changed_; }
+
+  // `decide(position)` returns a decision, and may run more than once. It can put only if `Level`
+  // is `rank`. Returns whether the tree changed.
+  template <detail_level Level, class Probe, class Decide>
+  bool update(const Probe& probe, Decide decide) {
+    changed_ = op_.run([&] {
+      const position at = op_.tree().template seek<Level>(probe);
+      const decision chosen = decide(at);
+      return chosen.what == decision::keep || apply(at, chosen, probe);
+    });
+    if (changed_ && unbalanced_) [[unlikely]]
+      repair_if_possible(op_, probe);
+    return changed_;
+  }
+
+  // Removes the outermost entry, after showing it to `take`. Returns false if there is none.
+  template <class Take>
+  bool pop(side edge, Take take) {
+    const edge_probe<layout> probe{edge};
+    bool only_leaf = false;
+    const auto decide = [&](const position& at) -> decision {
+      only_leaf = at.node->edges == both_edges;
+      if (at.place.match == 0) return {};
+      take(at.found);
+      return {decision::remove};
+    };
+    while (!update<detail_level::match>(probe, decide)) {
+      if (only_leaf) return false;
+      rebalancer<Tree>(op_).repair(probe);  // the leaf at the edge is empty
+    }
+    return true;
+  }
+
+ private:
+  static effect effect_of(const position& at, const decision& chosen) noexcept {
+    return chosen.what == decision::remove ? effect::erases
+           : at.place.match != 0           ? effect::assigns
+                                           : effect::inserts;
+  }
+
+  unlinked displaced(const position& at, const decision& chosen) const noexcept {
+    return at.place.match != 0 && chosen.retires_match ? op_.tree().entry_at(at.found) : unlinked{};
+  }
+
+  template <class Probe>
+  bool apply(const position& at, const decision& chosen, const Probe& probe) {
+    const bool puts = chosen.what == decision::put;
+    const leaf_state rest = at.state.without(at.place.match);
+    unbalanced_ = !puts && layout::erase_may_unbalance(at.node->edges, rest.count());
+    if (at.state.has(leaf_state::claimed | leaf_state::sealed) ||
+        (puts && at.state.used() == layout::capacity) || op_.tree().time.may_be_seen(*at.node)) {
+      return rebuild(at, chosen, probe);
+    }
+    leaf_edit edit{
+        *at.node,     at.node->columns(), op_.tree().time, at.state, puts ? rest.appended() : rest,
+        chosen.entry, at.place.rank};
+    return op_.edit(to_word(at.node), edit, effect_of(at, chosen), displaced(at, chosen));
+  }
+
+  template <class Probe>
+  [[gnu::noinline]] bool rebuild(const position& at, const decision& chosen, const Probe& probe) {
+    if (at.state.has(leaf_state::claimed) && !at.state.has(leaf_state::sealed)) {
+      // The edit is a few instructions from its end, unless its thread has stalled.
+      for (unsigned turn = 0; turn < tuning::patience; ++turn) {
+        if (at.node->state.load() != at.state.bits) return false;
+        spin_pause();
+      }
+    }
+
+    // The contents count only if the state is still the same when the leaf is sealed or rewritten.
+    builder<Tree> build(op_);
+    leaf_contents contents(at.node->skip);
+    build.gather(contents, *at.node, at.state, at.state.live() & ~at.place.match);
+    const unsigned place = std::min<unsigned>(std::popcount(at.place.before), contents.count);
+    if (chosen.what == decision::put) {
+      item* const end = contents.items + contents.count++;
+      std::copy_backward(contents.items + place, end, end + 1);
+      contents.items[place] = chosen.entry;
+    }
+    const bool splits = contents.count > layout::fullest_copy && at.place.match == 0;
+    if (!splits) {
+      const path taken = rewrite(at, contents, effect_of(at, chosen));
+      if (taken != path::fallback) return taken == path::fast;
+    }
+
+    change<1> change;
+    const word old_leaf = layout::as_child(*at.node);
+    if (!op_.read_field(change, *at.parent, *at.field, old_leaf)) return false;
+    change.unlink({old_leaf, sizeof(leaf)});
+    change.unlink(displaced(at, chosen));
+    word top = 0;
+    if (splits) {
+      leaf_cursor<Tree, present_reader<Tree>> cursor({&op_.tree()});
+      cursor.seek(probe);
+      if (cursor.leaf() != at.node) return false;
+      unbalanced_ = at.parent != &op_.tree().anchor;
+      const unsigned cut = split_point(contents.count, place, at);
+      top = build.make_parent(build.divide(contents, cut, cursor.range()), cursor.range(),
+                              unbalanced_);
+    } else {
+      top = build.make_leaf({contents.items, contents.count}, contents.skip, contents.skip,
+                            at.node->edges);
+    }
+    return at.node->seal().same_entries(at.state) &&
+           op_.replace(change, top, effect_of(at, chosen));
+  }
+
+  // On the fast path, a leaf with no spare slot is compacted where it is. Readers recheck its
+  // version, too late for a pointer they have followed; so entries held out of line are left out.
+  path rewrite(const position& at, const leaf_contents& contents, effect what) {
+    Tree& tree = op_.tree();
+    if (layout::entries_type::boxed || !tree.paths.has_fast_path() || !at.state.can_rewrite() ||
+        at.state.has(leaf_state::claimed | leaf_state::sealed) || tree.time.may_be_seen(*at.node)) {
+      return path::fallback;
+    }
+    const leaf_state next = leaf_state::sorted_base(contents.count, at.state.version() + 1);
+    const leaf_edit edit{*at.node, at.node->columns(), tree.time, at.state, next, {}, 0};
+    return op_.edit_on_fast_path(to_word(at.node), leaf_rewrite{edit, contents.items}, what);
+  }
+
+  // In halves, unless the entry at `place` extends the tree at an edge, or a sorted run inside it:
+  // then the leaf that gets no more entries keeps nearly all.
+  static unsigned split_point(unsigned count, unsigned place, const position& at) noexcept {
+    const unsigned edges = at.node->edges;
+    const unsigned near = count / 8;
+    if ((edges & edge_bit(right)) != 0 && count - 1 - place <= near) return place;
+    if ((edges & edge_bit(left)) != 0 && place <= near) {
+      return place + (layout::underfull(edge_bit(left), place + 1) ? 2 : 1);
+    }
+    for (const side way : {left, right}) {
+      if (at.node->extends_run(at.state, at.place.rank, way)) {
+        return std::clamp(place + way, layout::min_entries, count - layout::min_entries);
+      }
+    }
+    return count / 2;
+  }
+
+  operation<Tree> op_;
+  bool changed_ = false;
+  bool unbalanced_ = false;
+};
+
+}  // namespace trefoil::detail::btree

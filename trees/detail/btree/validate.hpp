@@ -1,0 +1,111 @@
+// Checks every invariant of a tree at rest, and measures it.
+#pragma once
+
+#include <trefoil/trees/detail/btree/cursor.hpp>
+#include <trefoil/trees/ordered_map.hpp>
+
+#include <stdexcept>
+#include <string>
+
+namespace trefoil::detail::btree {
+
+inline void require(bool holds, const char* invariant) {
+  if (!holds) throw std::logic_error(std::string("trefoil: broken invariant: ") + invariant);
+}
+
+template <class Tree>
+class validator {
+  using layout = typename Tree::layout;
+  using entries_type = typename layout::entries_type;
+
+ public:
+  explicit validator(Tree& tree) noexcept
+      : tree_(tree),
+        entries_(tree.entries),
+        updates_finished_(!tree.forked()),
+        balanced_(updates_finished_ && !tree.repair_abandoned.load()) {}
+
+  tree_shape run() {
+    const current_thread thread;
+    const typename Tree::reclaimer_type::hold held(*thread);
+    check(tree_.anchor.root.load(), {}, 0, 0);
+    require(!updates_finished_ || shape_.entries == tree_.size(), "size() counts the entries");
+    return shape_;
+  }
+
+ private:
+  void check(word child, const key_range& range, std::size_t depth, std::size_t untagged_depth) {
+    require(!updates_finished_ || (child & pending) == 0, "every child pointer is settled");
+    if (!is_leaf(child)) return check_inner(layout::as_inner(child), range, depth, untagged_depth);
+    check_leaf(layout::as_leaf(child), range);
+    if (shape_.leaves++ == 0) leaf_depth_ = untagged_depth;
+    require(untagged_depth == leaf_depth_, "all leaves lie equally deep, tagged nodes aside");
+    shape_.height = std::max(shape_.height, depth);
+  }
+
+  void check_inner(const typename Tree::inner& node, const key_range& range, std::size_t depth,
+                   std::size_t untagged_depth) {
+    require(!node.marked.load(), "no node in the tree is finalized");
+    require(!scx_protocol::in_progress(node.info.load()), "no node is frozen");
+    require(node.degree >= 1 && node.degree <= layout::max_degree, "a node has 1 to b children");
+    require(!balanced_ || !node.tagged, "no node is tagged");
+    require(!balanced_ || node.degree >= (depth == 0 ? 2 : layout::min_degree),
+            "the root has at least 2 children, and other nodes at least a");
+    require(node.skip == layout::skip_of(entries_, range), "a node skips its range's prefix");
+    require(std::all_of(node.codes + node.degree - 1, std::end(node.codes),
+                        [](code each) { return each == highest_code; }),
+            "unused codes are the highest");
+    ++shape_.internal_nodes;
+    shape_.bytes += sizeof node;
+    for (unsigned i = 0; i < node.degree; ++i) {
+      const key_range own = range.of_children(node, i, i);
+      if (i + 1 < node.degree) {
+        const item separator = node.separator(i);
+        check_key(entries_.separator_key(separator), separator, node.skip,
+                  range.of_children(node, i, i + 1));
+        shape_.bytes += Tree::separator_at(separator).bytes;
+      }
+      check(node.children[i].load(), own, depth + 1, untagged_depth + !node.tagged);
+    }
+  }
+
+  void check_leaf(typename Tree::leaf& node, const key_range& range) {
+    const leaf_state state{node.state.load()};
+    require(state.sorted() <= state.used() && state.used() <= layout::capacity &&
+                (state.live() & ~first_slots(state.used())) == 0,
+            "a leaf's live slots are used, and its used slots exist");
+    require(node.edges == range.open_sides, "the outermost leaves are marked as such");
+    require(node.skip == layout::skip_of(entries_, range), "a leaf skips its range's prefix");
+    require(!balanced_ || !layout::underfull(node.edges, state.count()), "no leaf is underfull");
+    leaf_view<Tree> view;
+    view.open(tree_, node);
+    require(view.count == state.count(), "the ranks of a leaf's slots differ");
+    for (unsigned i = 0; i < view.count; ++i) {
+      check_key(entries_.key_of(view[i]), view[i], node.skip, range);
+      require(i == 0 || entries_.less(entries_.key_of(view[i - 1]), entries_.key_of(view[i])),
+              "a leaf's keys ascend");
+    }
+    shape_.entries += view.count;
+    shape_.bytes +=
+        sizeof node + (entries_type::boxed ? view.count * entries_type::entry_bytes : 0);
+  }
+
+  template <class K>
+  void check_key(const K& key, item coded, unsigned skip, const key_range& range) const {
+    require(!range.bounded(left) || entries_.less(entries_.separator_key(range.fences[left]), key),
+            "a key is above the separator on its left");
+    require(
+        !range.bounded(right) || !entries_.less(entries_.separator_key(range.fences[right]), key),
+        "a key is not above the separator on its right");
+    require(coded.key_code == layout::encode(key, skip), "a code matches its key");
+  }
+
+  Tree& tree_;
+  const entries_type& entries_;
+  const bool updates_finished_;
+  const bool balanced_;
+  std::size_t leaf_depth_ = 0;
+  tree_shape shape_;
+};
+
+}  // namespace trefoil::detail::btree

@@ -1,0 +1,289 @@
+// What every iterator is: an element kept alive by a hazard slot, or the end; and the lookups that
+// lead to one.
+//
+// A step searches for the element's place, which works whether or not the element is still there.
+// The search also notes the next few slots of the leaf, which later steps use for as long as the
+// leaf is unchanged. A thread also keeps the last element that it found by a number, and finds it
+// again without a search or an epoch.
+#pragma once
+
+#include <trefoil/trees/detail/containers/gap.hpp>
+#include <trefoil/trees/detail/containers/leaf_witness.hpp>
+
+namespace trefoil::detail::containers {
+
+using btree::detail_level;
+using btree::item;
+using btree::left;
+using btree::right;
+using btree::side;
+
+template <class Kind>
+class cursor {
+  using Key = typename Kind::key_type;
+  using element = typename Kind::element_type;
+  using tree_type = element_tree<Kind>;
+  using entries = element_entries<Kind>;
+  using reclaimer = typename Kind::traits::reclaimer;
+  using leaf = btree::leaf_node<Kind::traits::leaf_capacity>;
+
+ public:
+  using handle = element_tree_handle<Kind>;
+
+  cursor() = default;
+  cursor(const cursor&) = default;
+  cursor(cursor&&) noexcept = default;
+  cursor& operator=(const cursor&) = default;
+  cursor& operator=(cursor&&) noexcept = default;
+  [[gnu::always_inline]] ~cursor() = default;
+
+  // The end. It lies between the last element and the first. One made from the handle stays valid
+  // when the container gets another tree.
+  explicit cursor(const handle& owner) noexcept : home_(to_word(&owner) | names_handle) {}
+  explicit cursor(tree_type& tree) noexcept : home_(to_word(&tree)) {}
+
+  element* get() const noexcept { return element_; }
+
+  tree_type* tree() const noexcept {
+    return (home_ & names_handle) != 0 ? to_pointer<const handle>(home_)->existing()
+                                       : to_pointer<tree_type>(home_);
+  }
+
+  decltype(auto) place() const noexcept { return entries::place(element_->key(), sequence_); }
+
+  // Both are at elements.
+  bool precedes(const cursor& other) const { return tree()->entries.less(place(), other.place()); }
+
+  // The same for a walk towards `way`.
+  bool comes_before(const cursor& other, side way) const {
+    return way == right ? precedes(other) : tree()->entries.less(other.place(), place());
+  }
+
+  const gap<Kind>& gap_before() const noexcept { return gap_; }
+
+  // This is not before `key`.
+  template <class K>
+  bool is_equivalent_to(const K& key) const {
+    return element_ != nullptr && !tree()->entries.less(key, element_->key());
+  }
+
+  // `target` is in the tree as an epoch or snapshot sees it, or is not linked yet.
+  void hold(element& target) {
+    slot_.protect(&target);
+    element_ = &target;
+    if constexpr (Kind::multi) sequence_ = target.number();
+  }
+
+  // Lookups. Each is linearized where the tree's own is.
+
+  // Whether one leaf holds all keys equivalent to a `K`, and there is at most one.
+  template <class K>
+  static constexpr bool finds_by_match =
+      !Kind::multi && names_one_key<K, Key, typename entries::coding>;
+
+  // The first element equivalent to `key`, or the end. `tree` is the owner's, or null.
+  template <class K>
+  [[gnu::always_inline]] static cursor find(const handle& owner, tree_type* tree, const K& key) {
+    if constexpr (finds_by_match<K>) {
+      const match found = tree != nullptr ? look_up(*tree, key) : match{};
+      return cursor(found,
+                    found.target != nullptr ? to_word(tree) : to_word(&owner) | names_handle);
+    } else {
+      if (tree != nullptr) {
+        cursor first = nearest(*tree, key, left, right);
+        if (first.is_equivalent_to(key)) return first;
+      }
+      return cursor(owner);
+    }
+  }
+
+  // The first element towards `way` from one side of `key`, or the end.
+  template <class K>
+  static cursor nearest(tree_type& tree, const K& key, side of_key, side way) {
+    return btree::with_probe<typename tree_type::layout>(
+        tree.entries, key, of_key, [&](const auto& probe) { return first_from(tree, probe, way); });
+  }
+
+  // The same to the right, as one end of a range.
+  template <class K>
+  static cursor bound(tree_type& tree, const K& key, side of_key) {
+    return btree::with_probe<typename tree_type::layout>(
+        tree.entries, key, of_key,
+        [&](const auto& probe) { return first_from(tree, probe, right, true); });
+  }
+
+  static cursor outermost(tree_type& tree, side edge) {
+    return first_from(tree, btree::edge_probe<typename tree_type::layout>{edge}, opposite(edge),
+                      edge == left);
+  }
+
+  // Moves to the neighbour towards `way`. If that throws, it stays.
+  void step(side way) {
+    if (upcoming_ == 0 || heading_ != heading_to(way) || !step_within_leaf()) search_next(way);
+    if (gap_.is_of_a_bound()) [[unlikely]]
+      gap_ = {};
+  }
+
+  // Makes this the end of a loop, on whichever side of a comparison it stands.
+  void make_boundary() noexcept {
+    heading_ = heading::boundary;
+    upcoming_ = 0;
+  }
+
+  // Equality, for a loop `it != last` that goes towards `way`. It must end though the element at
+  // `last` has been erased. So `it` also equals an erased `last` that it has come past, and two
+  // elements in one place are the same. Nor may it start if the bounds have crossed: `it` equals a
+  // bound that has turned up in its gap.
+  [[gnu::always_inline]] bool reaches(const cursor& last, side way) const {
+    if (element_ == last.element_) return true;
+    if (last.element_ == nullptr && heading_ != heading::boundary) return false;
+    return (is_erased() || last.is_erased() ||
+            (gap_.is_of_a_bound() && last.gap_.is_of_a_bound())) &&
+           reaches_by_key(last, way);
+  }
+
+ private:
+  // The way of the last step or search.
+  enum class heading : unsigned char { leftwards, rightwards, none, boundary };
+
+  static constexpr word names_handle = 1;
+  static constexpr unsigned slot_bits = 6;  // in `upcoming_`: a slot's number, and a set bit above
+  static constexpr unsigned most_upcoming = 64 / slot_bits;
+
+  // Small enough to be returned in registers, where the caller's cursor can then stay.
+  struct match {
+    element* target;
+    hazard_slot* slot;
+  };
+
+  cursor(match found, word home) noexcept
+      : element_(found.target), slot_(found.slot), home_(home) {}
+
+  template <class K>
+  [[gnu::noinline]] static match look_up(tree_type& tree, const K& key) {
+    const current_thread thread;
+    const auto probe = tree.probe(key);
+    if constexpr (entries::coding::exact) {
+      hazard_slot* const slot = free_hazard_slot(*thread);
+      last_find& last = block_of(slot)->last;
+      const auto number = static_cast<word>(probe.lowest);
+      word found = last.object.load(relaxed);
+      // Linearization point of a repeat: the load of the flag. An erase sets it before its commit,
+      // and an unsafe_ removal changes the serial.
+      if (last.key != number || last.structure != tree.serial ||
+          to_pointer<element>(found)->erased()) {
+        const typename reclaimer::hold held(*thread);
+        const auto seen = tree.look_up(probe);
+        if (seen.found == 0) return {};
+        found = seen.payload;
+        last.structure = tree.serial;
+        last.key = number;
+        last.object.store(found, release);  // partner: the load in `scan_hazards`
+      }
+      return {to_pointer<element>(found), slot->take(found)};
+    } else {
+      const typename reclaimer::hold held(*thread);
+      const auto seen = tree.look_up(probe);
+      if (seen.found == 0) return {};
+      return {to_pointer<element>(seen.payload), free_hazard_slot(*thread)->take(seen.payload)};
+    }
+  }
+
+  static heading heading_to(side way) noexcept { return static_cast<heading>(way); }
+
+  bool is_erased() const noexcept { return element_ != nullptr && element_->erased(); }
+
+  [[gnu::noinline]] bool reaches_by_key(const cursor& last, side way) const {
+    if (tree() != last.tree()) return false;
+    if (heading_ == heading::boundary ? last.has_passed(*this, way) : has_passed(last, way)) {
+      return true;
+    }
+    if (last.element_ == nullptr || (element_ != nullptr && precedes(last))) return false;
+    if (element_ != nullptr && !last.precedes(*this)) return true;
+    return last.gap_.is_of_a_bound() && gap_.stands_in(*tree()) &&
+           gap_.holds(*tree(), *last.element_);
+  }
+
+  bool has_passed(const cursor& limit, side way) const {
+    if (heading_ != heading_to(way) || !limit.is_erased()) return false;
+    if (element_ == nullptr) return true;
+    return limit.comes_before(*this, way);
+  }
+
+  // Linearization point: the load of the leaf's state.
+  bool step_within_leaf() {
+    const current_thread thread;
+    const typename reclaimer::hold held(*thread);
+    if (!witness_.still_true()) return false;
+    take_upcoming();
+    return true;
+  }
+
+  void take_upcoming() {
+    hold(entries::element_of(witness_.leaf().at(upcoming_ % most_slots)));
+    upcoming_ >>= slot_bits;
+  }
+
+  // The probe refers to this element's key, so the element is let go only after the search.
+  [[gnu::noinline]] void search_next(side way) {
+    if (tree_type* own = tree()) {
+      *this =
+          element_ == nullptr ? outermost(*own, opposite(way)) : nearest(*own, place(), way, way);
+    }
+    heading_ = heading_to(way);
+  }
+
+  template <class Probe>
+  static cursor first_from(tree_type& tree, const Probe& probe, side way, bool as_bound = false) {
+    cursor found(tree);
+    found.heading_ = heading_to(way);
+    if (as_bound) found.gap_ = gap<Kind>(tree);
+    bool lacks_predecessor = false;
+    read_in_epoch<reclaimer>([&] {
+      const word epoch = reclaimer::epoch();
+      const auto at = tree.template seek<detail_level::order>(probe);
+      found.witness_ = {*at.node, at.state, epoch};
+      slot_table order;
+      const unsigned count = at.node->sort_slots(at.state, at.state.live(), order);
+      const auto place = static_cast<unsigned>(std::popcount(at.place.before));
+      found.enter_leaf(order, place, way == right ? count - place : place);
+      if (as_bound && place > 0)
+        found.gap_.start_after(entries::element_of(at.node->at(order.at[place - 1])));
+      lacks_predecessor = as_bound && place == 0 && (at.node->edges & edge_bit(left)) == 0;
+      return true;
+    });
+    if (lacks_predecessor) {
+      btree::nearest(tree, probe, left, [&](const item* last) {
+        if (last != nullptr) found.gap_.start_after(entries::element_of(*last));
+      });
+    }
+    if (found.element_ != nullptr) return found;
+    btree::nearest(tree, probe, way, [&](const item* first) {
+      if (first != nullptr) found.hold(entries::element_of(*first));
+    });
+    return found;
+  }
+
+  // From `place` in the witness's leaf, `ahead` elements lie towards the heading. Holds the first.
+  void enter_leaf(const slot_table& order, unsigned place, unsigned ahead) {
+    if (ahead == 0) return;
+    for (unsigned i = std::min(ahead, most_upcoming); i-- > 0;) {
+      const unsigned slot = order.at[heading_ == heading::rightwards ? place + i : place - 1 - i];
+      __builtin_prefetch(std::addressof(entries::element_of(witness_.leaf().at(slot)).value));
+      upcoming_ = upcoming_ << slot_bits | most_slots | slot;
+    }
+    take_upcoming();
+  }
+
+  element* element_ = nullptr;
+  hazard slot_;
+  word home_ = 0;           // the tree, or its handle
+  word sequence_ : 62 = 0;  // a copy: the graveyard overwrites the element's
+  heading heading_ : 2 = heading::none;
+
+  word upcoming_ = 0;  // slots of the witness's leaf towards `heading_`, the next one lowest
+  leaf_witness<leaf, reclaimer> witness_;
+  gap<Kind> gap_;
+};
+
+}  // namespace trefoil::detail::containers

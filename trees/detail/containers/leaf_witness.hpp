@@ -1,0 +1,36 @@
+// Remembers a leaf from one operation to the next, without keeping it alive.
+#pragma once
+
+#include <trefoil/trees/detail/btree/leaf.hpp>
+
+namespace trefoil::detail::containers {
+
+template <class Leaf, reclaimer Reclaimer>
+class leaf_witness {
+ public:
+  constexpr leaf_witness() = default;
+
+  // `epoch` was read before the search that found the leaf in `state`. A sealed leaf keeps its
+  // state when it is replaced, and a claimed one needs `read_state`, so neither is remembered.
+  leaf_witness(const Leaf& leaf, btree::leaf_state state, word epoch) noexcept
+      : leaf_(&leaf),
+        seen_(state.bits),
+        epoch_(state.has(btree::leaf_state::claimed | btree::leaf_state::sealed) ? 0 : epoch) {}
+
+  // Whether the leaf is in its tree, with the same entries, as of the load of its state. Called in
+  // an epoch, while the tree exists. If the epoch has not moved on, the leaf cannot have been
+  // freed.
+  bool still_true() const noexcept {
+    return Reclaimer::epoch() == epoch_ && leaf_->state.load() == seen_;
+  }
+
+  // Only while that holds.
+  const Leaf& leaf() const noexcept { return *leaf_; }
+
+ private:
+  const Leaf* leaf_ = nullptr;
+  word seen_ = 0;
+  word epoch_ = 0;
+};
+
+}  // namespace trefoil::detail::containers

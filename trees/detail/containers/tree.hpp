@@ -1,0 +1,241 @@
+// The (a,b)-tree of a drop-in container: its leaves hold the addresses of elements.
+//
+// A separator outlives the element that it came from. It copies a plain key in its natural order,
+// and the elements of a view (key_order.hpp). Any other key may be move-only, own something, or
+// point to something that the user frees once the element is gone. So there the separator borrows
+// the element's key, through a hazard slot, and an unsafe_ removal lends it another (updates.hpp).
+#pragma once
+
+#include <trefoil/trees/detail/btree/queries.hpp>
+#include <trefoil/trees/detail/containers/graveyard.hpp>
+#include <trefoil/trees/detail/containers/ordering.hpp>
+#include <trefoil/trees/detail/keys/nan.hpp>
+#include <trefoil/trees/detail/keys/value_entries.hpp>
+#include <trefoil/trees/detail/maps/tree_handle.hpp>
+#include <trefoil/trees/ordered_map.hpp>
+
+namespace trefoil::detail::containers {
+
+template <class Kind>
+class element_tree;
+
+// All that makes one type of container. `Value` may still be incomplete.
+template <class Key, class Value, class Compare, class Allocator, bool Multi,
+          class Traits = map_traits<>>
+struct kind {
+  using key_type = Key;
+  using value_type = Value;
+  using key_compare = Compare;
+  using allocator_type = Allocator;
+  using element_type = element<Key, Value>;
+  using traits = Traits;
+  using tree_type = element_tree<kind>;
+
+  static constexpr bool multi = Multi;
+  static constexpr bool is_set = std::is_same_v<Key, Value>;
+
+  struct settings {
+    [[no_unique_address]] Compare compare = Compare();
+    [[no_unique_address]] Allocator allocator = Allocator();
+
+    // Whether the allocator follows is the container's decision.
+    friend void swap(settings& a, settings& b) noexcept(std::is_nothrow_swappable_v<Compare>) {
+      using std::swap;
+      if constexpr (!std::is_empty_v<Compare>) swap(a.compare, b.compare);
+    }
+  };
+};
+
+// The `Entries` of btree/layout.hpp.
+template <class Kind>
+class element_entries {
+  using item = btree::item;
+  using Key = typename Kind::key_type;
+  using Compare = typename Kind::key_compare;
+  using element = typename Kind::element_type;
+  using key_coding = coding_for<Key, Compare>;
+  using order_type = key_order<Key, Compare>;
+
+ public:
+  using settings = typename Kind::settings;
+  using coding = std::conditional_t<Kind::multi, sequenced_coding<key_coding>, key_coding>;
+
+  struct copying_separator : stamped {
+    copying_separator(const order_type& /*order*/, const element& from, const Key& key)
+        : stamped{0}, sequence(from.number()), copy(key) {}
+
+    const Key& key() const noexcept { return copy; }
+
+    word sequence;
+    Key copy;
+  };
+
+  struct borrowing_separator : stamped {
+    borrowing_separator(const order_type& /*order*/, const element& from, const Key& /*key*/)
+        : stamped{0} {
+      borrow(from);
+    }
+
+    // Cannot fail after the first time.
+    void borrow(const element& from) {
+      slot.protect(&from);
+      lender = &from;
+      sequence = from.number();
+    }
+
+    const Key& key() const noexcept { return lender->key(); }
+
+    word sequence;
+    const element* lender;
+    hazard slot;
+  };
+
+  // Borrows only if the comparator accepts no copy.
+  struct view_separator : stamped {
+    view_separator(const order_type& order, const element& from, const Key& key)
+        : stamped{0}, sequence(from.number()), copy(order, key) {
+      borrow(from);
+    }
+
+    void borrow(const element& from) {
+      if (copy.owns_elements()) return;
+      slot.protect(&from);
+      sequence = from.number();
+    }
+
+    const Key& key() const noexcept {
+      return copy.owns_elements() ? copy.get() : slot.get<element>()->key();
+    }
+
+    word sequence;
+    kept_key<Key> copy;
+    hazard slot;
+  };
+
+  static constexpr bool borrows_keys = !(is_plain<Key> && natural_order<Compare, Key>);
+  using separator =
+      std::conditional_t<view_key<Key>, view_separator,
+                         std::conditional_t<borrows_keys, borrowing_separator, copying_separator>>;
+
+  static constexpr bool boxed = true;
+  static constexpr std::size_t entry_bytes = sizeof(element);
+  static constexpr std::size_t separator_bytes = sizeof(separator);
+
+  explicit element_entries(const settings& chosen)
+      : order_(chosen.compare), factory_(chosen.allocator) {}
+
+  static element& element_of(item from) noexcept { return *to_pointer<element>(from.payload); }
+
+  // What `less` takes for a place in the order: the key itself, or a `sequenced` reference to it.
+  static decltype(auto) place(const Key& key, [[maybe_unused]] word sequence) noexcept {
+    if constexpr (Kind::multi) {
+      return sequenced<Key>{key, sequence};
+    } else {
+      return key;
+    }
+  }
+
+  static decltype(auto) key_of(item from) noexcept {
+    if constexpr (coding::exact) {
+      return coding::decode(from.key_code);
+    } else {
+      return place(element_of(from).key(), Kind::multi ? element_of(from).number() : 0);
+    }
+  }
+
+  static decltype(auto) separator_key(item from) noexcept {
+    if constexpr (coding::exact) {
+      return coding::decode(from.key_code);
+    } else {
+      const separator& own = *to_pointer<separator>(from.payload);
+      return place(own.key(), own.sequence);
+    }
+  }
+
+  template <class A, class B>
+  bool less(const A& a, const B& b) const {
+    return precedes(order_, a, b);
+  }
+
+  static decltype(auto) key_between(item from, item next) noexcept {
+    return order_type::key_between(element_of(from).key(), element_of(next).key());
+  }
+
+  word make_separator(thread_record& thread, heap_id heap, item from, const Key& key) const {
+    return to_word(create<separator>(thread, heap, order_, element_of(from), key));
+  }
+
+  static void destroy_separator(word payload) noexcept { destroy(to_pointer<separator>(payload)); }
+
+  static word birth_of(word payload) noexcept {
+    return Kind::multi ? 0 : to_pointer<element>(payload)->number();
+  }
+
+  // The value is not looked at: its user may be writing it.
+  static std::size_t footprint(word /*payload*/) noexcept {
+    return sizeof(element) + hidden_bytes<typename Kind::value_type>;
+  }
+
+  void destroy_entry(word payload) noexcept {
+    element& dead = *to_pointer<element>(payload);
+    closed_ ? factory_.dispose(&dead) : graveyard_.bury(dead, footprint(payload), disposer());
+  }
+
+  // For the tree's destructor: from now on, iterators keep nothing alive.
+  void close() noexcept {
+    closed_ = true;
+    graveyard_.empty(disposer());
+  }
+
+  // Above the sequence of every element and separator that the caller has seen.
+  word next_sequence() noexcept { return last_sequence_.fetch_add(1) + 1; }
+
+ private:
+  auto disposer() noexcept {
+    return [this](element_header& dead) { factory_.dispose(static_cast<element*>(&dead)); };
+  }
+
+  [[no_unique_address]] order_type order_;
+  [[no_unique_address]] element_factory<element, typename Kind::allocator_type> factory_;
+  bool closed_ = false;
+  alignas(cache_line) atomic<word> last_sequence_{0};  // apart from what lookups read
+  graveyard graveyard_;
+};
+
+// Every leaf with a separator on its right has two elements, so that one can lend its key when the
+// other goes.
+template <class Traits>
+struct lending_balance : btree::ab_balance<Traits> {
+  static bool underfull(unsigned edges, unsigned count) noexcept {
+    return edges == btree::edge_bit(btree::left)
+               ? count < 2
+               : btree::ab_balance<Traits>::underfull(edges, count);
+  }
+
+  static bool erase_may_unbalance(unsigned edges, unsigned count_after) noexcept {
+    return underfull(edges, count_after) ||
+           btree::ab_balance<Traits>::erase_may_unbalance(edges, count_after);
+  }
+};
+
+template <class Kind>
+class element_tree : public btree::tree<element_entries<Kind>, typename Kind::traits,
+                                        lending_balance<typename Kind::traits>> {
+  static_assert(!Kind::traits::reclaimer::neutralizes, "nothing may jump out of a container");
+
+ public:
+  using entries_type = element_entries<Kind>;
+
+  element_tree(const typename Kind::settings& settings, const options& chosen)
+      : element_tree::tree(settings, chosen) {}
+
+  ~element_tree() { this->entries.close(); }
+
+  // Unlike the address, never reused. Each unsafe_ removal draws another.
+  word serial = current_thread()->next_serial();
+};
+
+template <class Kind>
+using element_tree_handle = tree_handle<Kind, typename Kind::settings>;
+
+}  // namespace trefoil::detail::containers

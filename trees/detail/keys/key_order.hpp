@@ -1,0 +1,151 @@
+// A map's comparator, and the copies of keys that the map keeps for itself.
+//
+// A tree routes searches by copies of some keys, and these outlive the entries that they came from.
+// The copy of a string_view or span would still refer to the user's memory, which the user may free
+// after an erase. So a `kept_key` of those types also copies what the view refers to.
+//
+// That is of no use to a comparator that looks at a view's address. Such a one shows itself by
+// telling the first copy from its original, and from then on the views are kept as they are.
+#pragma once
+
+#include <trefoil/trees/detail/keys/key_coding.hpp>
+
+#include <memory>
+#include <span>
+
+namespace trefoil::detail {
+
+template <class Key>
+inline constexpr bool is_string_view = false;
+template <class Char, class Traits>
+inline constexpr bool is_string_view<std::basic_string_view<Char, Traits>> = true;
+
+template <class Key>
+inline constexpr bool is_copyable_span = false;
+template <class Element, std::size_t Extent>
+inline constexpr bool is_copyable_span<std::span<Element, Extent>> =
+    std::is_copy_constructible_v<Element> && !std::is_volatile_v<Element>;
+
+template <class Key>
+concept view_key = is_string_view<std::remove_cv_t<Key>> || is_copyable_span<std::remove_cv_t<Key>>;
+
+template <class Key, class Compare>
+class key_order {
+ public:
+  using coding = coding_for<Key, Compare>;
+
+  explicit key_order(const Compare& compare) : compare_(compare) {}
+
+  template <class A, class B>
+  bool operator()(const A& a, const B& b) const {
+    if constexpr (coding::exact && std::floating_point<Key> && same_key<A, Key> &&
+                  same_key<B, Key>) {
+      // As the codes do. A processor that flushes subnormal numbers to zero would not.
+      return coding::lowest_twin(coding::encode(a)) < coding::lowest_twin(coding::encode(b));
+    } else {
+      return static_cast<bool>(compare_(a, b));
+    }
+  }
+
+  // `key`, or a shorter one that lies strictly between it and `neighbour`. Views may overlap, so
+  // whole copies of them could take far more memory than the user's keys do.
+  static decltype(auto) key_between(const Key& key,
+                                    [[maybe_unused]] const Key& neighbour) noexcept {
+    if constexpr (is_string_view<std::remove_cv_t<Key>> && natural_order<Compare, Key>) {
+      const auto [smaller, greater] = std::minmax(key, neighbour);
+      const auto differs = std::mismatch(greater.begin(), greater.end(), smaller.begin(),
+                                         smaller.end(), Key::traits_type::eq)
+                               .first;
+      const auto length = static_cast<std::size_t>(differs - greater.begin()) + 1;
+      return std::remove_cv_t<Key>(length < greater.size() ? greater.substr(0, length) : key);
+    } else {
+      return key;
+    }
+  }
+
+  // For `kept_key`.
+  bool may_accept_copies() const noexcept { return !looks_at_addresses_.load(relaxed); }
+
+  bool accepts_copy(const Key& copy, const Key& original) const {
+    if (natural_order<Compare, Key> || !((*this)(copy, original) || (*this)(original, copy))) {
+      return true;
+    }
+    looks_at_addresses_.store(true, relaxed);  // it only spares work
+    return false;
+  }
+
+ private:
+  struct unneeded {};
+
+  [[no_unique_address]] Compare compare_;
+  [[no_unique_address]] mutable std::conditional_t<view_key<Key>, std::atomic<bool>, unneeded>
+      looks_at_addresses_{};
+};
+
+template <class Key>
+class kept_key {
+ public:
+  template <class Order, class Source>
+  kept_key(const Order& /*order*/, Source&& key) : key_(std::forward<Source>(key)) {}
+
+  const Key& get() const noexcept { return key_; }
+
+ private:
+  std::remove_cv_t<Key> key_;
+};
+
+template <view_key Key>
+class kept_key<Key> {
+  using view = std::remove_cv_t<Key>;
+  using element = typename view::value_type;
+
+ public:
+  template <class Order>
+  kept_key(const Order& order, const Key& key) : key_(key) {
+    if (!order.may_accept_copies()) return;
+    elements copy = copy_of(key);
+    if (order.accepts_copy(view(copy.get(), key.size()), key)) refer_to(std::move(copy));
+  }
+
+  kept_key(const kept_key& other) : key_(other.key_) {
+    if (other.owns_elements()) refer_to(copy_of(key_));
+  }
+
+  kept_key& operator=(const kept_key&) = delete;
+  ~kept_key() = default;
+
+  const Key& get() const noexcept { return key_; }
+  bool owns_elements() const noexcept { return elements_ != nullptr; }
+
+ private:
+  // There is room for one more, which ends a string for comparators that call strcmp.
+  struct deleter {
+    std::size_t room;
+    std::size_t constructed;
+
+    void operator()(element* first) const noexcept {
+      std::destroy_n(first, constructed);
+      std::allocator<element>().deallocate(first, room);
+    }
+  };
+  using elements = std::unique_ptr<element, deleter>;
+
+  static elements copy_of(const Key& key) {
+    const std::size_t room = key.size() + 1;
+    elements copy(std::allocator<element>().allocate(room), deleter{room, 0});
+    std::uninitialized_copy(key.begin(), key.end(), copy.get());
+    copy.get_deleter().constructed = key.size();
+    if constexpr (is_string_view<view>) std::construct_at(copy.get() + key.size());
+    return copy;
+  }
+
+  void refer_to(elements copy) noexcept {
+    key_ = view(copy.get(), key_.size());
+    elements_ = std::move(copy);
+  }
+
+  view key_;
+  elements elements_;
+};
+
+}  // namespace trefoil::detail

@@ -1,0 +1,152 @@
+// Makes a map of an unbalanced tree (see trees/detail/maps/operations_contract.hpp). `Tree`
+// supplies
+//
+//   find(key, take)             shows `take` the entry, or null, in an epoch. Its last call counts
+//   put(key, value, assign), erase(key), validate()
+//   copy_some(window, copies)   from the window's start, skipping no key that is present throughout
+//   copy_all(window, copies)    the same as of one instant; only if the tree has scans
+//
+// Callbacks see the copies, after the epoch has ended. So one that blocks holds nothing back.
+#pragma once
+
+#include <trefoil/trees/detail/own_protocol/scratch.hpp>
+#include <trefoil/trees/detail/own_protocol/tree.hpp>
+#include <trefoil/trees/detail/own_protocol/window.hpp>
+#include <trefoil/trees/value_map.hpp>
+
+#include <algorithm>
+#include <bit>
+#include <numeric>
+
+namespace trefoil::detail::unbalanced {
+
+template <class Tree>
+struct map_operations {
+  using tree_type = Tree;
+  using entries = typename Tree::entries_type;
+  using Key = typename Tree::key_type;
+  using T = typename Tree::mapped_type;
+  using copies = scratch<std::pair<Key, T>, typename Tree::reclaimer_type>;
+
+  static constexpr bool scans =
+      requires(Tree& tree, copies& found) { tree.copy_all(window{never, never}, found); };
+
+  template <class K, class Take>
+  static bool find(Tree& tree, const K& key, Take take) {
+    bool present = false;
+    tree.find(key, [&](const item* found) {
+      present = found != nullptr;
+      if (present) take(entries::key_of(*found), entries::value_of(*found));
+    });
+    return present;
+  }
+
+  // A search looks in one place, but several may hold keys equivalent to a key of another type. If
+  // it finds none, this looks in all of them.
+  template <class K, class Take>
+  static bool find_candidate(Tree& tree, const K& key, Take take) {
+    if (find(tree, key, take)) return true;
+    copies found;
+    copy_first(
+        tree, [&](const Key& each) { return tree.less(each, key); },
+        [&](const Key& each) { return tree.less(key, each); }, found);
+    if (!found.empty()) take(found.begin()->first, found.begin()->second);
+    return !found.empty();
+  }
+
+  static bool empty(Tree& tree) {
+    copies found;
+    copy_first(tree, never, never, found);
+    return found.empty();
+  }
+
+  static bool put(Tree& tree, const Key& key, const T& value, bool assign) {
+    return tree.put(key, value, assign);
+  }
+
+  template <class K>
+  static bool erase(Tree& tree, const K& key) {
+    return tree.erase(key);
+  }
+
+  template <class Lo, class Hi, class F>
+    requires scans
+  static void scan(Tree& tree, const Lo& lo, const Hi& hi, F visit) {
+    scan_until(tree, lo, [&](const Key& key) { return !tree.less(key, hi); }, visit);
+  }
+
+  template <class Lo, class F>
+    requires scans
+  static void scan_from(Tree& tree, const Lo& lo, F visit) {
+    scan_until(tree, lo, never, visit);
+  }
+
+  // In growing batches: an early stop is cheap, and a deep tree is seldom descended.
+  template <class F>
+  static void for_each(Tree& tree, F visit) {
+    std::optional<kept_key<Key>> last;
+    const auto visited = [&](const Key& key) { return last && !tree.less(last->get(), key); };
+    copies found;
+    for (std::size_t batch = first_batch;; batch = std::min(2 * batch, largest_batch)) {
+      tree.copy_some(window{visited, never, batch}, found);
+      const bool more = found.size() >= batch;
+      if (more) tree.entries.keep(found.back().first, last);  // before `visit` can free it
+      if (!show(found, visit) || !more) return;
+    }
+  }
+
+  static tree_shape validate(Tree& tree) { return tree.validate(); }
+
+  // Inserts the median first, then the quartiles, and so on. In the given order, a copy of a map
+  // would be a chain.
+  template <class Produce>
+  static void load(Tree& tree, Produce produce) {
+    std::vector<std::pair<Key, T>> given;
+    produce([&](const Key& key, const T& value) { given.emplace_back(key, value); });
+    std::vector<std::size_t> order(given.size());
+    std::iota(order.begin(), order.end(), std::size_t{0});
+    const auto less = [&](std::size_t a, std::size_t b) -> bool {
+      return tree.entries.order(given[a].first, given[b].first);
+    };
+    std::sort(order.begin(), order.end(),
+              [&](std::size_t a, std::size_t b) { return a < b ? !less(b, a) : less(a, b); });
+    order.erase(std::unique(order.begin(), order.end(), std::not_fn(less)), order.end());
+    for (std::size_t stride = std::bit_floor(order.size()); stride != 0; stride /= 2) {
+      for (std::size_t i = stride - 1; i < order.size(); i += 2 * stride) {
+        tree.put(given[order[i]].first, given[order[i]].second, false);
+      }
+    }
+  }
+
+ private:
+  static constexpr std::size_t first_batch = 16;
+  static constexpr std::size_t largest_batch = 4096;
+
+  template <class Before, class After>
+  static void copy_first(Tree& tree, Before before, After after, copies& found) {
+    const window first{before, after, std::size_t{1}};
+    if constexpr (scans) {
+      tree.copy_all(first, found);
+    } else {
+      tree.copy_some(first, found);
+    }
+  }
+
+  template <class Lo, class After, class F>
+  static void scan_until(Tree& tree, const Lo& lo, After after, F& visit) {
+    copies found;
+    tree.copy_all(window{[&](const Key& key) { return tree.less(key, lo); }, after}, found);
+    show(found, visit);
+  }
+
+  template <class F>
+  static bool show(const copies& found, F& visit) {
+    return std::all_of(found.begin(), found.end(),
+                       [&](const auto& entry) { return visit(entry.first, entry.second); });
+  }
+};
+
+template <template <class...> class Tree, class Key, class T, class Compare, class Traits>
+using map = value_map<Key, T, Compare, map_operations<Tree<Key, T, Compare, Traits>>>;
+
+}  // namespace trefoil::detail::unbalanced

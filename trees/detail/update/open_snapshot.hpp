@@ -1,0 +1,122 @@
+// One open snapshot of a tree on the update template.
+//
+// `Tree` supplies `for_each_parent(f)`, which visits its present internal nodes.
+#pragma once
+
+#include <trefoil/trees/detail/update/operation.hpp>
+
+#include <optional>
+#include <stdexcept>
+
+namespace trefoil::detail {
+
+// Reads a tree as it was at one time. Valid while that time's snapshot is open.
+template <class Tree>
+struct past_reader {
+  Tree* tree = nullptr;
+  word when = 0;
+
+  word child(const parent_node& parent, const atomic<word>& field) const {
+    return child_at<typename Tree::reclaimer_type>(tree->time, parent, field, when);
+  }
+};
+
+// Reads a tree as it is. Valid in an epoch.
+template <class Tree>
+struct present_reader {
+  Tree* tree = nullptr;
+
+  word child(const parent_node& /*parent*/, const atomic<word>& field) const noexcept {
+    return child_now(tree->time, field);
+  }
+};
+
+template <class Tree>
+class open_snapshot {
+  using hold = typename Tree::reclaimer_type::hold;
+
+ public:
+  // One that a user may keep for long also frees, on closing, the garbage still in its grace
+  // period.
+  enum lifetime : bool { brief, lasting };
+
+  open_snapshot() = default;
+
+  explicit open_snapshot(Tree& tree, lifetime kind = brief) : kind_(kind) {
+    const current_thread thread;
+    record_ = create<snapshot_record>(*thread, tree.heap);
+    const hold held(*thread);
+    tree.time.open(*record_);
+    reader_ = {&tree, record_->time.load()};
+  }
+
+  open_snapshot(open_snapshot&& other) noexcept { swap(other); }
+  open_snapshot& operator=(open_snapshot other) noexcept {
+    swap(other);
+    return *this;
+  }
+  ~open_snapshot() {
+    if (record_ != nullptr) close();
+  }
+
+  explicit operator bool() const noexcept { return record_ != nullptr; }
+  const past_reader<Tree>& reader() const noexcept { return reader_; }
+
+ private:
+  // A pass over the internal nodes costs no more than freeing this share of the entries did.
+  static constexpr std::size_t entries_per_release = 256;
+
+  void swap(open_snapshot& other) noexcept {
+    std::swap(record_, other.record_);
+    std::swap(reader_, other.reader_);
+    std::swap(kind_, other.kind_);
+  }
+
+  [[gnu::noinline]] void close() noexcept {
+    try {
+      const current_thread thread;
+      close_on(*thread);
+    } catch (const std::length_error&) {  // NOLINT(bugprone-empty-catch)
+      // Past the thread limit there is no epoch to close it in. It keeps its versions.
+    }
+  }
+
+  void close_on(thread_record& thread) noexcept {
+    Tree& tree = *reader_.tree;
+    // Out of memory, the record stays in the list, closed, until another snapshot closes.
+    std::optional<operation<Tree>> op;
+    const auto make_room = [&] {
+      try {
+        if (!op) op.emplace(tree);
+        op->reserve(1);
+        return true;
+      } catch (const std::bad_alloc&) {
+        return false;
+      }
+    };
+    const auto try_retire = [&](atomic<word>& link, snapshot_record& closed) {
+      if (!make_room() || !timeline::unlink(link, closed)) return false;
+      op->retire({as_garbage(garbage::snapshot, to_word(&closed)), sizeof closed}, 0);
+      return true;
+    };
+    kept_object* unseen = nullptr;
+    {
+      const hold held(thread);
+      unseen = tree.time.close(*record_, try_retire);
+    }
+    const std::size_t released = tree.garbage_collector.release_kept(unseen);
+    if ((released == 0 && kind_ == brief) || !make_room()) return;
+    if (released != 0 && released * entries_per_release >= tree.size()) {
+      const hold held(thread);
+      op->prune(tree.anchor, true);
+      tree.for_each_parent([&](parent_node& parent) { op->prune(parent, true); });
+    }
+    op->flush();
+  }
+
+  snapshot_record* record_ = nullptr;
+  past_reader<Tree> reader_;
+  lifetime kind_ = brief;
+};
+
+}  // namespace trefoil::detail

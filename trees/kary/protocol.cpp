@@ -1,9 +1,0 @@
-#include <trefoil/htm/attempts.hpp>
-#include <trefoil/trees/kary/protocol.hpp>
-
-namespace trefoil::detail {
-
-template TREFOIL_API unsigned attempt_fast(const kary::step&, const fallback_count&) noexcept;
-template TREFOIL_API unsigned attempt_middle(const kary::step&, word) noexcept;
-
-}  // namespace trefoil::detail

@@ -1,7 +1,0 @@
-#include <trefoil/trees/nan.hpp>
-
-namespace trefoil::detail {
-
-bool holds_nan(const long double* number) noexcept { return __builtin_isnan(*number); }
-
-}  // namespace trefoil::detail

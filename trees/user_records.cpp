@@ -1,9 +1,0 @@
-#include <trefoil/htm/attempts.hpp>
-#include <trefoil/trees/user_records.hpp>
-
-namespace trefoil::detail {
-
-template TREFOIL_API unsigned attempt_fast(const user_step&, const fallback_count&) noexcept;
-template TREFOIL_API unsigned attempt_middle(const user_step&, word) noexcept;
-
-}  // namespace trefoil::detail
