@@ -51,21 +51,23 @@ set(harness_flags -O0 -g0
   -DTREFOIL_BENCH_PEER_FLAGS="${TREFOIL_BENCH_PEER_FLAGS}")
 
 # The parts that take longest to compile come first.
-bench_part(bench_formats SOURCES flags.cpp report_data.cpp OPTIONS ${harness_flags}
+bench_part(bench_formats SOURCES cli/flags.cpp report/report_data.cpp OPTIONS ${harness_flags}
   LIBRARIES CLI11::CLI11 nlohmann_json::nlohmann_json)
 bench_part(bench_peers SOURCES ${peers} OPTIONS ${peer_flags} -g0
   LIBRARIES absl::btree TBB::tbb ${TREFOIL_CDS_LIBRARY})
 bench_part(bench_harness UNITY
-  SOURCES command_line.cpp comparison.cpp machine.cpp main.cpp memory_gauge.cpp metric.cpp
-    output.cpp plan.cpp registry.cpp report_table.cpp runner.cpp settings.cpp suite.cpp
-    trial_process.cpp
+  SOURCES main.cpp cli/command_line.cpp cli/settings.cpp measure/machine.cpp
+    measure/memory_gauge.cpp measure/runner.cpp measure/trial_process.cpp plan/comparison.cpp
+    plan/plan.cpp plan/registry.cpp plan/suite.cpp report/metric.cpp report/output.cpp
+    report/report_table.cpp
   OPTIONS ${harness_flags}
   LIBRARIES benchmark::benchmark ${CMAKE_DL_LIBS})
 bench_part(bench_trefoil SOURCES ${adapters} ${commands} OPTIONS ${tree_flags})
 bench_part(bench_workloads UNITY
-  SOURCES key_file.cpp key_set.cpp operation_stream.cpp workload.cpp
+  SOURCES workloads/key_file.cpp workloads/key_set.cpp workloads/operation_stream.cpp
+    workloads/workload.cpp
   OPTIONS -O2)
-bench_part(bench_trial SOURCES trial.cpp OPTIONS -O2)
+bench_part(bench_trial SOURCES measure/trial.cpp OPTIONS -O2)
 bench_part(bench_suites UNITY SOURCES ${suites} OPTIONS -O0 -g0)
 
 # The linker keeps the first copy of an inline function. So optimised parts come first, and

@@ -1,11 +1,11 @@
 // Exit status: 0, 1 if a trial failed, 2 for a mistake in the command, 130 after an interrupt.
-#include <trefoil/bench/command_line.hpp>
-#include <trefoil/bench/registry.hpp>
-#include <trefoil/bench/report.hpp>
-#include <trefoil/bench/runner.hpp>
-#include <trefoil/bench/settings.hpp>
-#include <trefoil/bench/trial_process.hpp>
-#include <trefoil/bench/usage.hpp>
+#include <trefoil/bench/cli/command_line.hpp>
+#include <trefoil/bench/cli/settings.hpp>
+#include <trefoil/bench/cli/usage.hpp>
+#include <trefoil/bench/measure/runner.hpp>
+#include <trefoil/bench/measure/trial_process.hpp>
+#include <trefoil/bench/plan/registry.hpp>
+#include <trefoil/bench/report/report.hpp>
 
 #include <benchmark/benchmark.h>
 #include <fmt/format.h>

@@ -1,7 +1,7 @@
 // The depth of leaves in the binary trees, on the inputs of Figure 6.1 of Brown's thesis. One
 // thread makes the updates, so the figures depend on the seed alone.
-#include <trefoil/bench/random.hpp>
-#include <trefoil/bench/subcommand.hpp>
+#include <trefoil/bench/cli/subcommand.hpp>
+#include <trefoil/bench/workloads/random.hpp>
 #include <trefoil/trees/avl_map.hpp>
 #include <trefoil/trees/bst_map.hpp>
 #include <trefoil/trees/chromatic_map.hpp>

@@ -1,7 +1,7 @@
 // The shape of B-slack trees under random updates, as in sections 9.6 and 10.6 of Brown's thesis.
 // One thread makes the updates, so the figures depend on the seed alone.
-#include <trefoil/bench/random.hpp>
-#include <trefoil/bench/subcommand.hpp>
+#include <trefoil/bench/cli/subcommand.hpp>
+#include <trefoil/bench/workloads/random.hpp>
 #include <trefoil/trees/bslack_map.hpp>
 
 namespace trefoil::bench {

@@ -2,8 +2,8 @@
 // processor traps after each instruction of the compiled code, so nothing is counted by hand.
 #include <ucontext.h>
 
-#include <trefoil/bench/random.hpp>
-#include <trefoil/bench/subcommand.hpp>
+#include <trefoil/bench/cli/subcommand.hpp>
+#include <trefoil/bench/workloads/random.hpp>
 #include <trefoil/trees/internal_bst_map.hpp>
 
 #include <csignal>

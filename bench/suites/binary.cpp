@@ -1,6 +1,6 @@
 // The binary trees beside Bronson's, and with violations allowed. commands/binary.cpp measures
 // their shape.
-#include <trefoil/bench/suite.hpp>
+#include <trefoil/bench/plan/suite.hpp>
 
 namespace trefoil::bench {
 namespace {

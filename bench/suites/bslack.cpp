@@ -1,5 +1,5 @@
 // The B-slack tree: what it saves, and what that costs. commands/bslack.cpp measures its shape.
-#include <trefoil/bench/suite.hpp>
+#include <trefoil/bench/plan/suite.hpp>
 
 namespace trefoil::bench {
 namespace {

@@ -1,5 +1,5 @@
 // concurrent_map beside the container that it replaces.
-#include <trefoil/bench/suite.hpp>
+#include <trefoil/bench/plan/suite.hpp>
 
 namespace trefoil::bench {
 namespace {

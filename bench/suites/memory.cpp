@@ -1,5 +1,5 @@
 // Memory: of entries, of snapshots and of garbage.
-#include <trefoil/bench/suite.hpp>
+#include <trefoil/bench/plan/suite.hpp>
 
 #include <array>
 

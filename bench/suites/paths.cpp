@@ -1,6 +1,6 @@
 // Path policies and memory placements.
-#include <trefoil/bench/settings.hpp>
-#include <trefoil/bench/suite.hpp>
+#include <trefoil/bench/cli/settings.hpp>
+#include <trefoil/bench/plan/suite.hpp>
 #include <trefoil/reclaim/topology.hpp>
 
 namespace trefoil::bench {

@@ -1,5 +1,5 @@
 // Throughput of btree_map beside its peers.
-#include <trefoil/bench/suite.hpp>
+#include <trefoil/bench/plan/suite.hpp>
 
 #include <array>
 

@@ -1,6 +1,6 @@
 // The k-ary tree, the persistent BST and the internal BST. The papers give key ranges, which are
 // half full: a range of 100 is a map of 50 entries, and a query of width 100 scans 50.
-#include <trefoil/bench/suite.hpp>
+#include <trefoil/bench/plan/suite.hpp>
 
 #include <array>
 

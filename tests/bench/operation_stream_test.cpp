@@ -1,4 +1,4 @@
-#include <trefoil/bench/operation_stream.hpp>
+#include <trefoil/bench/workloads/operation_stream.hpp>
 
 #include <gtest/gtest.h>
 

@@ -1,9 +1,9 @@
 // The k-CAS benchmark of section 12.5.1 of Brown's thesis. Each thread keeps choosing k words of an
 // array, reading them and adding 1 to each. The array's sum is then checked.
+#include <trefoil/bench/cli/subcommand.hpp>
 #include <trefoil/bench/commands/kcas/allocating_kcas.hpp>
-#include <trefoil/bench/machine.hpp>
-#include <trefoil/bench/random.hpp>
-#include <trefoil/bench/subcommand.hpp>
+#include <trefoil/bench/measure/machine.hpp>
+#include <trefoil/bench/workloads/random.hpp>
 #include <trefoil/htm/kcas.hpp>
 
 #include <chrono>

@@ -1,6 +1,6 @@
 // `trefoil-bench model`: every policy in every scenario of the model, and how they compare.
+#include <trefoil/bench/cli/subcommand.hpp>
 #include <trefoil/bench/commands/model/simulation.hpp>
-#include <trefoil/bench/subcommand.hpp>
 
 #include <algorithm>
 #include <array>

@@ -1,7 +1,7 @@
 #include <trefoil/bench/commands/model/agenda.hpp>
 #include <trefoil/bench/commands/model/cache_line.hpp>
 #include <trefoil/bench/commands/model/simulation.hpp>
-#include <trefoil/bench/random.hpp>
+#include <trefoil/bench/workloads/random.hpp>
 #include <trefoil/htm/detail/paths/paths.hpp>
 #include <trefoil/reclaim/debra.hpp>
 #include <trefoil/reclaim/topology.hpp>

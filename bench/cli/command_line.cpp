@@ -1,0 +1,152 @@
+#include <trefoil/bench/cli/command_line.hpp>
+#include <trefoil/bench/cli/usage.hpp>
+#include <trefoil/bench/plan/registry.hpp>
+
+#include <benchmark/benchmark.h>
+#include <fmt/format.h>
+
+#include <algorithm>
+
+namespace trefoil::bench {
+namespace {
+
+// The options that are resolved once all are known.
+struct pending {
+  words suites;
+  words workloads;
+  std::vector<unsigned> updates;
+  std::vector<unsigned> scans;
+  words distributions;
+  unsigned scan_length = 100;
+};
+
+void declare(flag_parser& flags, command& result, pending& later) {
+  request& asked = result.asked;
+  dimensions& run = asked.overrides;
+  const auto append_to = [](words& target) {
+    return [&target](const std::string& text) { target.push_back(text); };
+  };
+  const auto store_in = [](auto& target) {
+    return [&target](const std::string& text) { target = text; };
+  };
+  flags.list("--maps", "Maps beside the suite's baseline, or all; `info` lists them", run.maps);
+  flags.list("--workloads", "Named workloads; `info` lists them", later.workloads);
+  flags.numbers("--updates", "Percentages of updates in your own mix", later.updates, 0U, 100U);
+  flags.numbers("--scans", "Percentages of scans in your own mix", later.scans, 0U, 100U);
+  flags.number("--scan-length", "Entries per scan in it (100)", later.scan_length, 1U, 1'000'000U);
+  flags.list("--distributions", "Its keys: uniform, zipf, ascending", later.distributions);
+  flags.numbers("--sizes", "Entries in the map", run.sizes, std::uint64_t{1}, max_keys);
+  flags.add("--keys", "SOURCE", "integers, urls, words or a file", append_to(run.keys));
+  flags.add("--key-format", "FORMAT", "Of the file: auto, integers, strings, sosd",
+            store_in(asked.key_format));
+  flags.numbers("--threads", "Thread counts", run.threads, 1U, 4096U);
+  flags.add("--pin", "ORDER", "compact, scatter, none, or processors such as 0,2",
+            store_in(run.pinning));
+  flags.list("--policies", "Path policies of Trefoil's maps", run.policies);
+  flags.list("--attempts", "Their attempt budgets, each as FAST:MIDDLE", run.attempts);
+  flags.list("--placements", "Their memory: local, interleave, node0, ...", run.placements);
+  flags.list("--reclaimers", "debra, debra_plus, leaking", asked.reclaimers);
+  flags.number("--seconds", "Length of a trial", run.seconds, 0.001, 86400.0);
+  flags.number("--rounds", "Trials per figure", run.rounds, 1U, 1000U);
+  flags.number("--seed", "Of keys and operations (1)", asked.seed, std::uint64_t{0}, UINT64_MAX);
+  flags.add("--adapter", "FILE.so", "Loads your own maps", load_adapters);
+  flags.list("--show", "Metrics for the table; `info` lists them", asked.shown);
+  result.to.declare(flags);
+}
+
+// A name is that of a suite, or of a group of them.
+void add_suites(const std::string& name, std::vector<const suite*>& chosen) {
+  words valid;
+  for (const suite& each : registered_suites()) {
+    if (each.name == name || each.group == name) chosen.push_back(&each);
+    valid.push_back(each.name);
+    if (!each.group.empty() && std::ranges::count(valid, each.group) == 0) {
+      valid.push_back(each.group);
+    }
+  }
+  require_one_of("suite", name, valid);
+}
+
+void resolve(command& result, pending later) {
+  request& asked = result.asked;
+  require_one_of("key format", asked.key_format, {"auto", "integers", "strings", "sosd"});
+  for (const std::string& name : asked.reclaimers) {
+    require_one_of("reclaimer", name, {"debra", "debra_plus", "leaking"});
+  }
+
+  std::vector<workload>& workloads = asked.overrides.workloads;
+  for (const std::string& name : later.workloads) workloads.push_back(find_workload(name));
+  const bool own_mix =
+      !later.updates.empty() || !later.scans.empty() || !later.distributions.empty();
+  if (own_mix) {
+    if (later.updates.empty()) later.updates = {0};
+    if (later.scans.empty()) later.scans = {0};
+    if (later.distributions.empty()) later.distributions = {"uniform"};
+  }
+  for (const std::string& keys : later.distributions) {
+    for (const unsigned updates : later.updates) {
+      for (const unsigned scans : later.scans) {
+        workloads.push_back(custom_mix(updates, scans, later.scan_length, keys));
+      }
+    }
+  }
+
+  if (later.suites.empty()) later.suites = {own_mix ? "mix" : "speed"};
+  result.info = later.suites == words{"info"};
+  if (result.info) return;
+  for (const std::string& name : later.suites) add_suites(name, asked.suites);
+}
+
+std::string footer() {
+  std::string text = "Suites:\n";
+  const auto add = [&text](const std::string& name, const std::string& description) {
+    text += fmt::format("  {:20}{}\n", name, description);
+  };
+  std::map<std::string, std::string> groups;
+  for (const suite& each : registered_suites()) {
+    add(each.name, each.description);
+    if (!each.group.empty()) groups[each.group] += " " + each.name;
+  }
+  for (const auto& [group, members] : groups) add(group, "Short for" + members);
+  text += "\nSubcommands, each with its own --help:\n";
+  add("info", "Describes the machine, RTM, the maps and any --keys");
+  for (const subcommand& each : registered_subcommands()) add(each.name, each.description);
+  return text + "\n" + "Options override a suite's choices, and every combination is run.\n" +
+         "Google Benchmark's --benchmark_... flags work too; each trial is one benchmark.";
+}
+
+}  // namespace
+
+command parse_command_line(int argc, char** argv) {
+  command result;
+  pending later;
+  words ours;
+  std::vector<char*> theirs{argv[0]};
+  for (char* argument : std::span(argv + 1, argv + argc)) {
+    const std::string_view text = argument;
+    if (text.starts_with("--benchmark_min_time=")) {
+      const std::string_view time = text.substr(text.find('=') + 1);
+      ours.push_back(fmt::format("--seconds={}", time.substr(0, time.find('s'))));
+    } else if (text.starts_with("--benchmark_")) {
+      result.show_trials |=
+          text.starts_with("--benchmark_format") || text.starts_with("--benchmark_list");
+      theirs.push_back(argument);
+    } else {
+      ours.emplace_back(text);
+    }
+  }
+
+  flag_parser flags("trefoil-bench", "Compares Trefoil's concurrent ordered maps with their peers.",
+                    ours);
+  flags.footer(footer());
+  flags.positional("suites", "Suites to run; see below", later.suites);
+  declare(flags, result, later);
+  flags.parse();
+  auto unread = static_cast<int>(theirs.size());
+  benchmark::Initialize(&unread, theirs.data());
+  if (unread > 1) throw flags.unknown(theirs[1]);
+  resolve(result, later);
+  return result;
+}
+
+}  // namespace trefoil::bench

@@ -1,0 +1,60 @@
+#include <trefoil/bench/report/output.hpp>
+
+#include <cerrno>
+#include <cstdio>
+#include <cstring>
+
+namespace trefoil::bench {
+namespace {
+
+std::string cannot_write(const std::string& place) {
+  return fmt::format("cannot write {}: {}", place, std::strerror(errno));
+}
+
+bool write_to(std::FILE* file, const std::string& text) {
+  return std::fwrite(text.data(), 1, text.size(), file) == text.size() && std::fflush(file) == 0;
+}
+
+bool write_file(const std::string& path, const char* mode, const std::string& text) {
+  std::FILE* file = std::fopen(path.c_str(), mode);
+  if (file == nullptr) return false;
+  const bool written = write_to(file, text);
+  return std::fclose(file) == 0 && written;
+}
+
+// Leaves an existing file as it is, and no new one behind.
+bool writable(const std::string& path) {
+  if (write_file(path, "wx", "")) return std::remove(path.c_str()) == 0;
+  return write_file(path, "a", "");
+}
+
+}  // namespace
+
+void output::declare(flag_parser& flags) {
+  flags.add("--format", "FORMAT", "table, json or csv", [this](const std::string& format) {
+    require_one_of("format", format, {"table", "json", "csv"});
+    format_ = format;
+  });
+  flags.add("--out", "FILE", "Also writes FILE.json or FILE.csv", [this](const std::string& path) {
+    if (!path.ends_with(".json") && !path.ends_with(".csv")) {
+      throw usage_error("--out takes a name that ends in .json or .csv, not '" + path + "'");
+    }
+    if (!writable(path)) throw usage_error(cannot_write(path));
+    files_.push_back(path);
+  });
+}
+
+// Files come first: a closed pipe on standard output ends the process.
+void output::write(const renderer& render, bool to_standard_output) const {
+  std::string failure;
+  for (const std::string& path : files_) {
+    const std::string text = render(path.ends_with(".json") ? "json" : "csv");
+    if (!write_file(path, "w", text)) failure = cannot_write(path);
+  }
+  if (to_standard_output && !write_to(stdout, render(format_))) {
+    failure = cannot_write("to standard output");
+  }
+  if (!failure.empty()) throw std::runtime_error(failure);
+}
+
+}  // namespace trefoil::bench

@@ -1,0 +1,99 @@
+#include <trefoil/bench/cli/usage.hpp>
+#include <trefoil/bench/workloads/key_set.hpp>
+#include <trefoil/bench/workloads/random.hpp>
+
+#include <fmt/format.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <numeric>
+
+namespace trefoil::bench {
+namespace {
+
+key_list read_words() {
+  const std::string path = "/usr/share/dict/american-english-insane";
+  if (access(path.c_str(), R_OK) != 0) {
+    throw usage_error(path + " is missing; install the package wamerican-insane");
+  }
+  return read_key_file(path, "strings");
+}
+
+// All share their first 48 bytes.
+key_list make_urls(std::uint64_t count) {
+  key_list keys;
+  for (std::uint64_t i = 0; i < count; ++i) {
+    keys.strings.push_back(fmt::format(
+        "https://www.example.org/catalogue/products/item/{:016x}/index.html", scatter(i)));
+  }
+  std::sort(keys.strings.begin(), keys.strings.end());
+  return keys;
+}
+
+}  // namespace
+
+key_set::key_set(const std::string& source, const std::string& format, std::uint64_t wanted,
+                 std::uint64_t seed)
+    : name_(source), salt_(scatter(seed)) {
+  if (source == "integers") return;
+  key_list keys = source == "urls"    ? make_urls(wanted)
+                  : source == "words" ? read_words()
+                                      : read_key_file(source, format);
+  integers_ = std::move(keys.integers);
+  strings_.reserve(keys.strings.size());
+  for (std::string& text : keys.strings) {
+    const value stored = value_of(text);
+    strings_.push_back({std::move(text), stored});
+  }
+  order_.resize(integers_.size() + strings_.size());
+  std::iota(order_.begin(), order_.end(), 0);
+  random_bits(seed).shuffle(order_);
+}
+
+std::uint64_t key_set::checksum() const {
+  std::uint64_t sum = 0;
+  for (const std::uint64_t key : integers_) sum = scatter(sum + key);
+  for (const text_key& key : strings_) sum = scatter(sum + key.stored);
+  return sum;
+}
+
+void key_set::resolve(std::span<std::uint64_t> keys, std::span<std::uint64_t> limits,
+                      bool ascending, std::uint64_t universe) const {
+  if (!endless()) return look_up(keys, limits, ascending, universe);
+  if (!ascending) {
+    const std::uint64_t salt = salt_;
+#pragma GCC unroll 4
+    for (std::uint64_t& key : keys) key = scatter(key + salt);
+  }
+  if (limits.empty()) return;
+  const std::uint64_t gap = ascending ? 1 : UINT64_MAX / universe;
+  for (std::size_t i = 0; i < limits.size(); ++i) {
+    limits[i] = keys[i] + std::min(std::min(limits[i], universe) * gap, UINT64_MAX - keys[i]);
+  }
+}
+
+// The table is read in passes, so that its cache misses overlap instead of adding to every map's
+// time per operation.
+void key_set::look_up(std::span<std::uint64_t> keys, std::span<std::uint64_t> limits,
+                      bool ascending, std::uint64_t universe) const {
+  if (!ascending) {
+    for (std::uint64_t& key : keys) key = order_[key];
+  }
+  for (std::size_t i = 0; i < limits.size(); ++i) {
+    const std::uint64_t ranks = ascending ? limits[i] : limits[i] * count() / universe;
+    limits[i] = at_rank(std::min(keys[i] + ranks, count() - 1));
+  }
+  for (std::uint64_t& key : keys) key = at_rank(key);
+  if (!textual()) return;
+  for (const std::uint64_t key : keys) {
+    const std::string& text = reinterpret_cast<const text_key*>(key)->text;
+    __builtin_prefetch(text.data());
+    __builtin_prefetch(text.data() + text.size());
+  }
+}
+
+std::uint64_t key_set::at_rank(std::uint64_t rank) const {
+  return textual() ? reinterpret_cast<std::uint64_t>(&strings_[rank]) : integers_[rank];
+}
+
+}  // namespace trefoil::bench
