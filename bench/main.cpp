@@ -29,7 +29,7 @@ constexpr const char* not_a_policy_comparison =
     "  modelled: the policies on up to eight sockets\n"
     "    trefoil-bench model\n"
     "  emulated: instructions and cache lines per transaction\n"
-    "    tests/run && build/default/tests/emulator/trefoil-transactions\n";
+    "    tests/run && build/default/tests/engines/emulator/trefoil-transactions\n";
 
 void print_list(const char* title, const std::vector<std::string>& names) {
   std::string line = fmt::format("\n{}:", title);

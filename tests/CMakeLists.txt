@@ -35,8 +35,8 @@ endfunction()
 
 add_custom_target(quick_tests)
 
-# Each subfolder is one suite.
-file(GLOB suites CONFIGURE_DEPENDS */CMakeLists.txt)
+# The engines come first, as the suites in the other folders use them.
+file(GLOB suites CONFIGURE_DEPENDS */CMakeLists.txt */*/CMakeLists.txt)
 foreach(suite IN LISTS suites)
   get_filename_component(folder ${suite} DIRECTORY)
   add_subdirectory(${folder})

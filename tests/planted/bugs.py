@@ -8,11 +8,11 @@ class Bug(NamedTuple):
     file: str
     correct: str
     wrong: str
-    maps: str = "history/maps/btree_integers"  # the file under tests/ that is explored
+    maps: str = "engines/history/maps/btree_integers"  # the file under tests/ that is explored
 
 
-DEBRA_PLUS = "history/maps/btree_debra_plus"
-RANGES = "containers/scheduled_test"
+DEBRA_PLUS = "engines/history/maps/btree_debra_plus"
+RANGES = "trees/containers/scheduled_test"
 
 BUGS = [
     # The three paths

@@ -10,7 +10,7 @@
 
 #include <memory>
 
-#include "tests/history/subject.hpp"
+#include "tests/engines/history/subject.hpp"
 #include "tests/support/fragile.hpp"
 
 namespace trefoil::test {

@@ -1,0 +1,14 @@
+#include <trefoil/trees/btree_map.hpp>
+
+#include "tests/engines/history/maps.hpp"
+
+namespace trefoil::history {
+
+const joins<btree_map<long, long, std::less<long>, map_traits<debra, 4, 4>>> integers(
+    {.name = "btree_integers", .thorough = true});
+
+#ifndef TREFOIL_SEAM  // the vector kernels, and leaves of the real size
+const joins<btree_map<long, long>> full_size({.name = "btree_full_size", .node_keys = 28});
+#endif
+
+}  // namespace trefoil::history

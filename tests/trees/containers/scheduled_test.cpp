@@ -1,0 +1,138 @@
+// Range erases and range loops under the scheduler, beside a thread that changes the keys around
+// their bounds. The range is [10, 20].
+#include <gtest/gtest.h>
+
+#include <trefoil/trees/concurrent_map.hpp>
+
+#include <algorithm>
+#include <random>
+#include <set>
+
+#include "tests/engines/scheduler/explore.hpp"
+#include "tests/engines/scheduler/thread_records.hpp"
+
+namespace trefoil::scheduler {
+namespace {
+
+template <bool Multi>
+using tiny_container =
+    detail::containers::basic_map<int, int, std::less<>, std::allocator<std::pair<const int, int>>,
+                                  Multi, map_traits<debra, 4, 4>>;
+
+enum class range_use { erase, copy, loop };
+
+// The other thread inserts each positive key, and erases the negation of each other.
+struct range_race {
+  std::set<int> keys;
+  std::vector<int> changes;
+  bool takes_last_first;
+};
+
+bool in_range(int key) { return key >= 10 && key <= 20; }
+
+// Returns the keys that it met.
+template <class Container>
+std::set<int> use_range(Container& all, range_use use, bool takes_last_first) {
+  typename Container::iterator last;
+  if (takes_last_first) last = all.upper_bound(20);
+  typename Container::iterator at = all.lower_bound(10);
+  if (!takes_last_first) last = all.upper_bound(20);
+  std::set<int> met;
+  if (use == range_use::erase) {
+    all.erase(at, last);
+  } else if (use == range_use::copy) {
+    for (const auto& each : Container(at, last)) met.insert(each.first);
+  } else {
+    for (; at != last; ++at) {
+      if (at == all.end()) fail("a loop runs past the end");
+      met.insert(at->first);
+    }
+  }
+  return met;
+}
+
+template <class Container>
+void run_range_race(const range_race& plan, range_use use) {
+  Container all(options{.policy = path_policy::fallback_only});
+  for (const int key : plan.keys) all.emplace(key, 0);
+  detail::detach_thread();
+  std::set<int> met;
+  std::set<int> expected = plan.keys;
+  std::set<int> lasting = plan.keys;
+  const auto user = [&] {
+    met = use_range(all, use, plan.takes_last_first);
+    detail::detach_thread();
+  };
+  const auto changer = [&] {
+    for (const int change : plan.changes) {
+      if (change > 0) {
+        all.emplace(change, 0);
+        expected.insert(change);
+      } else {
+        all.erase(-change);
+        expected.erase(-change);
+        lasting.erase(-change);
+      }
+    }
+    detail::detach_thread();
+  };
+  run({user, changer}, {.exchange_thread_local = exchange_record});
+
+  for (const int key : expected) {
+    if (!in_range(key) && !all.contains(key)) fail("a key outside the range was erased");
+  }
+  for (const int key : met) {
+    const bool may_join = use == range_use::loop && key > 20 && !lasting.contains(key);
+    if (!in_range(key) && !may_join) fail("a key outside the range was met");
+  }
+  for (const int key : lasting) {
+    const bool reached = use == range_use::erase ? !all.contains(key) : met.contains(key);
+    if (in_range(key) && !reached) fail("a key in the range was missed");
+  }
+  all.validate();
+}
+
+range_race random_range_race(std::uint64_t seed) {
+  std::minstd_rand random(seed + 1);
+  random.discard(3);
+  const auto any_key = [&] { return static_cast<int>(1 + random() % 32); };
+  range_race plan{{}, {}, random() % 2 == 0};
+  for (auto left = random() % 12; left > 0; --left) plan.keys.insert(any_key());
+  for (auto left = 1 + random() % 5; left > 0; --left) {
+    const auto present =
+        std::next(plan.keys.begin(), static_cast<int>(random() % (2 * plan.keys.size() + 1) / 2));
+    const bool erases = present != plan.keys.end() && random() % 2 == 0;
+    plan.changes.push_back(erases ? -*present : any_key());
+  }
+  return plan;
+}
+
+class iterator_pairs : public testing::TestWithParam<range_use> {};
+
+TEST_P(iterator_pairs, keep_to_their_range_when_bounds_cross_or_vanish) {
+  for (const bool last_first : {false, true}) {
+    for (const range_race& plan :
+         {range_race{{30, 31}, {25}, last_first}, range_race{{5, 15}, {25}, last_first},
+          range_race{{25}, {-25}, last_first},
+          range_race{{2, 4, 15, 18, 30}, {-18, 25, -30}, last_first}}) {
+      const auto body = [&](std::uint64_t /*seed*/) {
+        run_range_race<tiny_container<false>>(plan, GetParam());
+      };
+      EXPECT_EQ(explore(body, halting{}).failure, "");
+    }
+  }
+}
+
+TEST_P(iterator_pairs, keep_to_their_range_in_random_races) {
+  const auto body = [](std::uint64_t seed) {
+    seed % 2 == 0 ? run_range_race<tiny_container<false>>(random_range_race(seed), GetParam())
+                  : run_range_race<tiny_container<true>>(random_range_race(seed), GetParam());
+  };
+  EXPECT_EQ(explore(body, seeded{.count = 3000}).failure, "");
+}
+
+INSTANTIATE_TEST_SUITE_P(containers, iterator_pairs,
+                         testing::Values(range_use::erase, range_use::copy, range_use::loop));
+
+}  // namespace
+}  // namespace trefoil::scheduler
