@@ -1,10 +1,12 @@
-// How a map commits its updates, and what it counts.
+// trefoil::options: how a map commits its updates, and where its memory lies. This header also
+// brings in trefoil::path_stats and trefoil::htm_status.
 //
-// An update tries up to three paths in turn:
+// RTM (Restricted Transactional Memory) lets some Intel processors make a few writes atomic, in a
+// transaction that may abort at any time. An update tries up to three paths in turn:
 //
-//   fast      a transaction that edits in place; it runs only while no update is on the fallback
-//   middle    a transaction that also writes LLX/SCX's tags, and so may run beside the fallback
-//   fallback  lock-free LLX/SCX
+//   fast      a plain transaction; it runs only while no update is on the fallback
+//   middle    a transaction that also leaves the traces that the fallback looks for
+//   fallback  lock-free software
 //
 // Without usable RTM every policy runs its software path.
 //
@@ -15,12 +17,11 @@
 //   TREFOIL_ISA     scalar, avx2 or avx512: an upper limit on the search code
 #pragma once
 
+#include <trefoil/htm/htm_status.hpp>
+#include <trefoil/htm/path_stats.hpp>
 #include <trefoil/reclaim/placement.hpp>
 
-#include <cstdint>
-#include <string>
 #include <string_view>
-#include <vector>
 
 namespace trefoil {
 
@@ -36,8 +37,6 @@ enum class path_policy {
 namespace detail {
 TREFOIL_API const char* name_of(path_policy policy) noexcept;
 TREFOIL_API path_policy default_policy() noexcept;
-TREFOIL_API bool rtm_usable() noexcept;
-TREFOIL_API const char* rtm_reason() noexcept;
 }  // namespace detail
 
 // The enumerator's name; empty for any other value.
@@ -56,42 +55,6 @@ struct options {
   int fast_attempts = automatic;
   int middle_attempts = automatic;
 };
-
-// Counts are exact when no update is running.
-struct path_counts {
-  // Entries changed on each path. A change under lock_elision's lock counts as fallback.
-  std::uint64_t fast = 0, middle = 0, fallback = 0;
-  std::uint64_t rebalancing_steps = 0;
-  std::uint64_t conflict_aborts = 0, capacity_aborts = 0, explicit_aborts = 0, other_aborts = 0;
-};
-
-// What threads did while they were on one NUMA node. A move is noticed at once after
-// `thread_pinning::pin`, and otherwise within some hundreds of updates.
-struct node_stats : path_counts {
-  int node = 0;  // the kernel's id
-};
-
-// The attempts that a step now gets on each path. A path with 0 is only probed, if at all.
-struct path_budget {
-  int socket = -1;        // the kernel's id, or -1 for any
-  std::string_view kind;  // "edit", "rewrite", "replace", "restructure" or "any"
-  int fast_attempts = 0, middle_attempts = 0;
-};
-
-// The statistics of one map.
-struct TREFOIL_HOLDS_STRINGS TREFOIL_HOLDS_VECTORS path_stats : path_counts {
-  std::vector<node_stats> nodes;     // those that counted anything, in order of id
-  std::vector<path_budget> budgets;  // for each socket and kind, once the policy tells them apart
-  std::string reason;                // for the policy's last change, in words
-};
-
-struct TREFOIL_HOLDS_STRINGS htm_support {
-  bool usable = false;
-  std::string reason;  // why, in words
-};
-
-// Whether this process runs hardware transactions.
-inline htm_support htm_status() { return {detail::rtm_usable(), detail::rtm_reason()}; }
 
 namespace detail {
 TREFOIL_API void check_options(const options& chosen);

@@ -4,7 +4,7 @@
 // back the garbage of every map that uses this reclaimer. Idle threads hold back nothing.
 #pragma once
 
-#include <trefoil/reclaim/detail/epochs/epoch.hpp>
+#include <trefoil/reclaim/detail/epochs/reclaimer.hpp>
 
 namespace trefoil {
 namespace detail {

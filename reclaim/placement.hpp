@@ -8,7 +8,7 @@
 // touched, which still makes `local` work.
 #pragma once
 
-#include <trefoil/reclaim/detail/platform/platform.hpp>
+#include <trefoil/reclaim/detail/platform/abi.hpp>
 
 #include <optional>
 

@@ -7,7 +7,7 @@
 // socket 0 and node 0, and each processor is a core.
 #pragma once
 
-#include <trefoil/reclaim/detail/platform/platform.hpp>
+#include <trefoil/reclaim/detail/platform/abi.hpp>
 
 #include <vector>
 

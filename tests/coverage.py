@@ -16,7 +16,7 @@ Lines = dict[Path, dict[int, bool]]
 
 
 def instrumented_programs(build: Path) -> list[Path]:
-    files = [*build.glob("libtrefoil.so.*.*.*"), *build.glob("tests/*/*")]
+    files = [*build.glob("libtrefoil.so.*.*.*"), *build.glob("tests/*/*/*")]
     return [each for each in files if each.is_file() and each.stat().st_mode & 0o100
             and b"__llvm_covmap" in each.read_bytes()]
 

@@ -15,7 +15,8 @@
 namespace trefoil {
 
 template <class Key, class T, class Compare = std::less<Key>, class Traits = map_traits<>>
-class avl_map : public detail::binary::map<Key, T, Compare, Traits, detail::binary::relaxed_avl> {
+class avl_map
+    : public detail::external_bst::map<Key, T, Compare, Traits, detail::external_bst::relaxed_avl> {
  public:
   // This map with one option changed, and the others as they are.
   template <class Reclaimer>  // debra or debra_plus

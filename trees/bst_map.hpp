@@ -14,7 +14,8 @@
 namespace trefoil {
 
 template <class Key, class T, class Compare = std::less<Key>, class Traits = map_traits<>>
-class bst_map : public detail::binary::map<Key, T, Compare, Traits, detail::binary::unbalanced> {
+class bst_map : public detail::external_bst::map<Key, T, Compare, Traits,
+                                                 detail::external_bst::no_rebalancing> {
  public:
   // This map with one option changed, and the others as they are.
   template <class Reclaimer>  // debra or debra_plus

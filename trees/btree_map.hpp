@@ -25,6 +25,7 @@
 #include <trefoil/trees/btree_snapshot.hpp>
 #include <trefoil/trees/detail/btree/btree_operations.hpp>
 #include <trefoil/trees/detail/btree/clear.hpp>
+#include <trefoil/trees/detail/keys/lookup_keys.hpp>
 #include <trefoil/trees/value_map.hpp>
 
 namespace trefoil {
@@ -33,7 +34,7 @@ template <class Key, class T, class Compare = std::less<Key>, class Traits = map
 class btree_map : public detail::value_map<Key, T, Compare,
                                            detail::btree::map_operations<Key, T, Compare, Traits>> {
   using ops = typename btree_map::value_map::ops;
-  using enum detail::btree::side;
+  using enum detail::side;
 
  public:
   using entry = std::pair<Key, T>;
@@ -103,19 +104,18 @@ class btree_map : public detail::value_map<Key, T, Compare,
         key, [](auto& tree, const auto& own) { return ops::extract(tree, own); });
   }
 
-  std::optional<entry> pop(detail::btree::side edge) {
+  std::optional<entry> pop(detail::side edge) {
     auto* tree = this->existing();
     return tree != nullptr ? ops::pop(*tree, edge) : std::nullopt;
   }
 
-  std::optional<entry> outermost(detail::btree::side edge) const {
+  std::optional<entry> outermost(detail::side edge) const {
     auto* tree = this->existing();
     return tree != nullptr ? ops::outermost(*tree, edge) : std::nullopt;
   }
 
   template <class K>
-  std::optional<entry> beside(const K& key, detail::btree::side of_key,
-                              detail::btree::side way) const {
+  std::optional<entry> beside(const K& key, detail::side of_key, detail::side way) const {
     auto* tree = this->searchable(key);
     return tree != nullptr ? ops::neighbour(*tree, key, of_key, way) : std::nullopt;
   }

@@ -9,7 +9,9 @@
 #pragma once
 
 #include <trefoil/trees/detail/btree/snapshot_iterator.hpp>
+#include <trefoil/trees/detail/keys/lookup_keys.hpp>
 #include <trefoil/trees/detail/keys/nan.hpp>
+#include <trefoil/trees/detail/maps/callbacks.hpp>
 #include <trefoil/trees/ordered_map.hpp>
 
 #include <vector>
@@ -39,7 +41,7 @@ class btree_snapshot {
   explicit btree_snapshot(Tree& tree) : open_(tree, open_snapshot<Tree>::lasting) {}
 
   iterator begin() const {
-    return open_ ? iterator(open_.reader(), btree::edge_probe<layout>{btree::left}) : iterator();
+    return open_ ? iterator(open_.reader(), btree::edge_probe<layout>{left}) : iterator();
   }
   iterator end() const { return open_ ? iterator(open_.reader()) : iterator(); }
   bool empty() const { return begin() == end(); }
@@ -48,8 +50,8 @@ class btree_snapshot {
   bool contains(const Key& key) const { return contains<Key>(key); }
 
   // The first entry not before `key`, and the first after it.
-  iterator lower_bound(const Key& key) const { return bound(key, btree::left); }
-  iterator upper_bound(const Key& key) const { return bound(key, btree::right); }
+  iterator lower_bound(const Key& key) const { return bound(key, left); }
+  iterator upper_bound(const Key& key) const { return bound(key, right); }
 
   // Calls f(const Key&, const T&) for [lo, hi), in order. If `f` returns bool, false stops.
   template <class F>
@@ -72,31 +74,31 @@ class btree_snapshot {
   // The same for any key that a transparent comparator accepts.
   template <lookup_key<Key, Compare> K>
   std::optional<T> get(const K& key) const {
-    const iterator found = bound(key, btree::left);
+    const iterator found = bound(key, left);
     return holds(found, key) ? std::optional<T>(std::in_place, found->second) : std::nullopt;
   }
 
   template <lookup_key<Key, Compare> K>
   bool contains(const K& key) const {
-    return holds(bound(key, btree::left), key);
+    return holds(bound(key, left), key);
   }
 
   template <other_key<Key, Compare> K>
   iterator lower_bound(const K& key) const {
-    return bound(key, btree::left);
+    return bound(key, left);
   }
 
   template <other_key<Key, Compare> K>
   iterator upper_bound(const K& key) const {
-    return bound(key, btree::right);
+    return bound(key, right);
   }
 
   template <lookup_key<Key, Compare> Lo, lookup_key<Key, Compare> Hi, class F>
   void scan(const Lo& lo, const Hi& hi, F f) const {
     if (!open_ || is_unordered<Compare, Key>(lo) || is_unordered<Compare, Key>(hi)) return;
     const auto& entries = open_.reader().tree->entries;
-    btree::walk_snapshot(open_.reader(), open_.reader().tree->probe(lo), btree::right,
-                         btree::leaves_fetched_ahead, [&](btree::item each) {
+    btree::walk_snapshot(open_.reader(), open_.reader().tree->probe(lo), right,
+                         btree::leaves_fetched_ahead, [&](item each) {
                            const Key& key = entries.key_of(each);
                            const T& value = entries.value_of(each);
                            return entries.less(key, hi) && call_and_continue(f, key, value);
@@ -105,7 +107,7 @@ class btree_snapshot {
 
  private:
   template <class K>
-  iterator bound(const K& key, btree::side of_key) const {
+  iterator bound(const K& key, side of_key) const {
     if (!open_ || is_unordered<Compare, Key>(key)) return end();
     return btree::with_probe<layout>(
         open_.reader().tree->entries, key, of_key,

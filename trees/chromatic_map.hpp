@@ -16,7 +16,7 @@ namespace trefoil {
 
 template <class Key, class T, class Compare = std::less<Key>, class Traits = map_traits<>>
 class chromatic_map
-    : public detail::binary::map<Key, T, Compare, Traits, detail::binary::chromatic> {
+    : public detail::external_bst::map<Key, T, Compare, Traits, detail::external_bst::chromatic> {
  public:
   // This map with one option changed, and the others as they are.
   template <class Reclaimer>  // debra or debra_plus

@@ -24,7 +24,7 @@ template <unsigned K, class Reclaimer = debra>
 using kary_traits = map_traits<Reclaimer, map_traits<>::leaf_capacity, K>;
 
 template <class Key, class T, class Compare = std::less<Key>, class Traits = kary_traits<16>>
-class kary_map : public detail::unbalanced::map<detail::kary::tree, Key, T, Compare, Traits> {
+class kary_map : public detail::own_protocol::map<detail::kary::tree, Key, T, Compare, Traits> {
  public:
   // This map with one option changed, and the others as they are.
   template <class Reclaimer>  // debra or debra_plus

@@ -25,7 +25,7 @@ namespace trefoil {
 
 template <class Key, class T, class Compare = std::less<Key>, class Traits = map_traits<>>
 class persistent_bst_map
-    : public detail::unbalanced::map<detail::persistent::tree, Key, T, Compare, Traits> {
+    : public detail::own_protocol::map<detail::persistent_bst::tree, Key, T, Compare, Traits> {
  public:
   // This map with one option changed, and the others as they are.
   template <class Reclaimer>  // debra or debra_plus

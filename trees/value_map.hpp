@@ -26,7 +26,9 @@
 #pragma once
 
 #include <trefoil/trees/detail/keys/key_order.hpp>
+#include <trefoil/trees/detail/keys/lookup_keys.hpp>
 #include <trefoil/trees/detail/keys/nan.hpp>
+#include <trefoil/trees/detail/maps/callbacks.hpp>
 #include <trefoil/trees/detail/maps/iterator_pair.hpp>
 #include <trefoil/trees/detail/maps/operations_contract.hpp>
 #include <trefoil/trees/detail/maps/traits_with.hpp>
@@ -111,7 +113,7 @@ class value_map {
   }
 
   // Destroys every value that the map ever held.
-  ~value_map() = default;
+  ~value_map() { static_assert(map_contract<ops, Key, T>); }
 
   void swap(value_map& other) noexcept(std::is_nothrow_swappable_v<Compare>) {
     tree_.swap(other.tree_);
@@ -155,13 +157,13 @@ class value_map {
 
   // The entries in [lo, hi) at one instant.
   template <class F>
-    requires has_scans<ops, Key>
+    requires(ops::can.scans)
   void scan(const Key& lo, const Key& hi, F f) const {
     scan_any(lo, hi, f);
   }
 
   template <class F>
-    requires has_scans<ops, Key>
+    requires(ops::can.scans)
   void scan_from(const Key& lo, F f) const {
     if (auto* tree = searchable(lo)) ops::scan_from(*tree, lo, visitor(f));
   }
@@ -169,13 +171,13 @@ class value_map {
   // The nearest entry before `key`, and after it.
 
   std::optional<entry> lower(const Key& key) const
-    requires has_neighbours<ops, Key>
+    requires(ops::can.neighbours)
   {
     return lower_any(key);
   }
 
   std::optional<entry> higher(const Key& key) const
-    requires has_neighbours<ops, Key>
+    requires(ops::can.neighbours)
   {
     return higher_any(key);
   }
@@ -208,22 +210,22 @@ class value_map {
     return erase_any(key);
   }
   template <lookup_key<Key, Compare> Lo, lookup_key<Key, Compare> Hi, class F>
-    requires has_scans<ops, Key>
+    requires(ops::can.scans)
   void scan(const Lo& lo, const Hi& hi, F f) const {
     scan_any(lo, hi, f);
   }
   template <other_key<Key, Compare> Lo, class F>
-    requires has_scans<ops, Key>
+    requires(ops::can.scans)
   void scan_from(const Lo& lo, F f) const {
     if (auto* tree = searchable(lo)) ops::scan_from(*tree, lo, visitor(f));
   }
   template <other_key<Key, Compare> K>
-    requires has_neighbours<ops, Key>
+    requires(ops::can.neighbours)
   std::optional<entry> lower(const K& key) const {
     return lower_any(key);
   }
   template <other_key<Key, Compare> K>
-    requires has_neighbours<ops, Key>
+    requires(ops::can.neighbours)
   std::optional<entry> higher(const K& key) const {
     return higher_any(key);
   }
@@ -291,7 +293,7 @@ class value_map {
 
   template <class Produce>
   void load(Produce produce) {
-    if constexpr (requires { ops::load(tree_.get(), produce); }) {
+    if constexpr (ops::can.loading) {
       ops::load(tree_.get(), [&](auto add) {
         produce([&](const Key& key, const T& value) {
           check_insertable<Compare>(key);
@@ -311,7 +313,7 @@ class value_map {
   template <class K>
   std::optional<T> get_any(const K& key) const {
     auto* tree = searchable(key);
-    if constexpr (same_key<K, Key> && requires { ops::get(tree, key); }) {
+    if constexpr (same_key<K, Key> && ops::can.quick_get) {
       return ops::get(tree, key);
     } else {
       std::optional<T> value;

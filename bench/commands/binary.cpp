@@ -13,7 +13,7 @@ using number = std::uint64_t;
 
 template <template <class...> class Tree, unsigned AllowedViolations = 0>
 struct measured : Tree<number, number, std::less<>, relaxed_traits<AllowedViolations>> {
-  auto measure() { return trefoil::detail::binary::validator(this->tree_.get()).run(); }
+  auto measure() { return trefoil::detail::external_bst::validator(this->tree_.get()).run(); }
 };
 
 struct input {

@@ -9,7 +9,7 @@
 #pragma once
 
 #include <trefoil/fallback/detail/descriptor.hpp>
-#include <trefoil/reclaim/detail/epochs/epoch.hpp>
+#include <trefoil/reclaim/detail/epochs/reclaimer.hpp>
 
 #include <algorithm>
 

@@ -11,7 +11,7 @@ namespace trefoil::test {
 template <class Key, class T, class Compare = std::less<Key>,
           class Traits = map_traits<debra, 4, 4>>
 class container_map {
-  using side = detail::btree::side;
+  using side = detail::side;
 
  public:
   using key_type = Key;

@@ -5,6 +5,7 @@
 #pragma once
 
 #include <trefoil/htm/detail/paths/stats_builder.hpp>
+#include <trefoil/htm/options.hpp>
 #include <trefoil/reclaim/detail/threads/thread_record.hpp>
 
 namespace trefoil::detail {

@@ -1,9 +1,8 @@
 // Puts a `path_stats` together. The compiled library reports to a sink in plain types, and the
-// builder is compiled with the program's own standard library (see
-// reclaim/detail/platform/abi.hpp).
+// builder is compiled with the program's own standard library (see abi.hpp).
 #pragma once
 
-#include <trefoil/htm/options.hpp>
+#include <trefoil/htm/path_stats.hpp>
 
 #include <utility>
 

@@ -2,7 +2,7 @@
 // still abort every transaction. So a probe must commit as well.
 #pragma once
 
-#include <trefoil/reclaim/detail/platform/platform.hpp>
+#include <trefoil/reclaim/detail/platform/atomics.hpp>
 
 namespace trefoil::detail {
 

@@ -2,7 +2,7 @@
 // x86-64 processor; `transact` may be called only if `htm_status().usable`.
 #pragma once
 
-#include <trefoil/reclaim/detail/platform/platform.hpp>
+#include <trefoil/reclaim/detail/platform/atomics.hpp>
 
 namespace trefoil::detail {
 

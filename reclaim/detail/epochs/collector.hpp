@@ -5,9 +5,8 @@
 //   void destroy_object(word)
 //   word birth_of(word)
 //   auto objects_in_use()    a set with `contains(word)`: what must wait, whatever the epoch
-//
-// If it declares `frees_locally`, each thread frees what it retired, which is still in its cache.
-// An idle thread then keeps up to `most_local_bags` bags instead of one.
+//   bool frees_locally       each thread frees what it retired, which is still in its cache. An
+//                            idle thread then keeps up to `most_local_bags` bags instead of one
 #pragma once
 
 #include <trefoil/reclaim/detail/epochs/limbo.hpp>
@@ -30,7 +29,7 @@ class collector {
 
   // Called after each operation that retired something.
   void keep_up(thread_record& thread, open_bags& bags) noexcept {
-    if constexpr (requires { requires Owner::frees_locally; }) {
+    if constexpr (Owner::frees_locally) {
       if (bags.newly_opened() || overdrawn(thread)) keep_up_locally(thread, bags);
       return;
     }

@@ -14,7 +14,6 @@
 #include <trefoil/reclaim/detail/numa/locality.hpp>
 #include <trefoil/reclaim/detail/threads/thread_record.hpp>
 
-#include <concepts>
 #include <utility>
 
 namespace trefoil::detail {
@@ -81,36 +80,5 @@ class pin {
   atomic<word>& announcement_;
   bool outermost_;
 };
-
-// What a structure asks of its reclaimer:
-//
-//   prepare()                        once for each structure; may throw
-//   attempt(thread, body)            runs `body` in an epoch and returns its result. If
-//   `neutralizes`,
-//                                    it may cut `body` short at any instruction, and return false
-//   shielded(thread, list, body)     inside `attempt`: runs `body` to its end. It may touch only
-//   the
-//                                    shared objects that `list(protect)` names
-//   hold(thread)                     an epoch that is never cut short
-//   epoch(), try_advance(thread), pace(thread)
-//   hazards()                        the objects that must outlive their grace period
-template <class R>
-concept reclaimer = requires(thread_record& thread, bool (*body)(), word object) {
-  { R::neutralizes } -> std::convertible_to<bool>;
-  R::prepare();
-  { R::attempt(thread, body) } -> std::same_as<bool>;
-  {
-    R::shielded(thread, [](auto /*protect*/) {}, body)
-  } -> std::same_as<bool>;
-  typename R::hold;
-  { R::epoch() } -> std::same_as<word>;
-  { R::try_advance(thread) } -> std::same_as<bool>;
-  { R::pace(thread) } -> std::same_as<epoch_pace&>;
-  { R::hazards().contains(object) } -> std::same_as<bool>;
-  { R::hazards().empty() } -> std::same_as<bool>;
-};
-
-// For a shielded section that touches no shared object.
-inline constexpr auto nothing_shared = [](auto /*protect*/) {};
 
 }  // namespace trefoil::detail

@@ -6,7 +6,7 @@
 // let threads keep a few more, and empty those themselves; see collector.hpp.)
 #pragma once
 
-#include <trefoil/reclaim/detail/epochs/epoch.hpp>
+#include <trefoil/reclaim/detail/epochs/reclaimer.hpp>
 #include <trefoil/reclaim/detail/memory/pool.hpp>
 
 #include <algorithm>

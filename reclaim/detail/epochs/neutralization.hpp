@@ -16,7 +16,7 @@
 // stood. Reading all hazards twice cannot miss both.
 #pragma once
 
-#include <trefoil/reclaim/detail/epochs/epoch.hpp>
+#include <trefoil/reclaim/detail/epochs/reclaimer.hpp>
 
 #include <bitset>
 #include <iterator>

@@ -3,6 +3,7 @@
 // For the same reason it covers every online processor, whatever the process is now allowed.
 #pragma once
 
+#include <trefoil/reclaim/detail/platform/atomics.hpp>
 #include <trefoil/reclaim/placement.hpp>
 #include <trefoil/reclaim/topology.hpp>
 

@@ -1,4 +1,5 @@
 #include <trefoil/reclaim/detail/numa/discovery.hpp>
+#include <trefoil/reclaim/detail/platform/atomics.hpp>
 
 #include <algorithm>
 #include <iterator>

@@ -2,7 +2,7 @@
 // the lowest free one is reused.
 #pragma once
 
-#include <trefoil/reclaim/detail/platform/platform.hpp>
+#include <trefoil/reclaim/detail/platform/atomics.hpp>
 
 #include <span>
 

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 PROGRAM, ADAPTERS = sys.argv[1:3]
-CHARTS = Path(__file__).resolve().parents[2] / "bench" / "charts.py"
+CHARTS = Path(__file__).resolve().parents[3] / "bench" / "charts.py"
 SOUND = '="sound" $map$'
 QUICK = ["--sizes", "300", "--seconds", "0.001", "--rounds", "1"]
 ONE_CELL = [*QUICK, "--maps", "tbb", "--workloads", "lookups"]

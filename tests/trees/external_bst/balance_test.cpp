@@ -13,7 +13,7 @@
 namespace trefoil::test {
 namespace {
 
-using namespace detail::binary;
+using namespace detail::external_bst;
 
 // The same rules, but they note each step, and can give up on repairs, as a stalled thread would.
 template <class Rules>

@@ -161,16 +161,16 @@ TEST(Persistent, IsAFullBinaryTree) {
 
 TEST(Persistent, ValidateNoticesAMarkAndAFuturePhase) {
   const opened<persistent> map{1, 2};
-  auto& root = detail::persistent::version::at(map.root());
+  auto& root = detail::persistent_bst::version::at(map.root());
   expect_complaint(map, root.marked, true, "frozen or marked");
   expect_complaint(map, root.phase, detail::word{1}, "yet to come");
 }
 
 TEST(Internal, ValidateNoticesAMarkedEdgeAndAMarkedKey) {
   const opened<internal> map{2, 1, 3};
-  auto& root = detail::internal::node::at(map.root());
-  expect_complaint(map, root.right(), root.right() | detail::internal::deleted, "no edge");
-  expect_complaint(map, root.heir, &detail::internal::node::at(root.right()), "no key");
+  auto& root = detail::internal_bst::node::at(map.root());
+  expect_complaint(map, root.right(), root.right() | detail::internal_bst::deleted, "no edge");
+  expect_complaint(map, root.heir, &detail::internal_bst::node::at(root.right()), "no key");
 }
 
 TEST(Internal, AnEraseStandsIfAllocationFailsAfterItsMarkAndTheNextUpdateFinishesIt) {
@@ -179,11 +179,11 @@ TEST(Internal, AnEraseStandsIfAllocationFailsAfterItsMarkAndTheNextUpdateFinishe
   detail::before_allocation = [] { throw std::bad_alloc(); };
   EXPECT_TRUE(map.erase(2));
   detail::before_allocation = nullptr;
-  EXPECT_NE(detail::internal::node::at(map.root()).heir, nullptr);
+  EXPECT_NE(detail::internal_bst::node::at(map.root()).heir, nullptr);
   EXPECT_FALSE(map.contains(2));
   EXPECT_EQ(map.validate().entries, 3U);
   EXPECT_FALSE(map.insert_or_assign(3, 30));
-  EXPECT_EQ(detail::internal::node::at(map.root()).heir, nullptr);
+  EXPECT_EQ(detail::internal_bst::node::at(map.root()).heir, nullptr);
   EXPECT_EQ(map.get(3), 30);
 }
 

@@ -9,12 +9,14 @@ namespace trefoil::detail::bslack {
 
 template <class Key, class T, class Compare, class Traits, class Balance = balance<Traits>>
 struct map_operations : btree::map_operations<Key, T, Compare, Traits, Balance> {
-  using tree_type = typename btree::map_operations<Key, T, Compare, Traits, Balance>::tree_type;
-
-  static tree_shape validate(tree_type& tree) { return bslack::validate(tree); }
+  using base = btree::map_operations<Key, T, Compare, Traits, Balance>;
+  using tree_type = typename base::tree_type;
 
   // The bulk loader leaves slack in every node, so a map is filled by inserts.
-  static void load() = delete;
+  static constexpr abilities can{
+      .scans = true, .neighbours = true, .quick_get = base::can.quick_get};
+
+  static tree_shape validate(tree_type& tree) { return bslack::validate(tree); }
 };
 
 }  // namespace trefoil::detail::bslack

@@ -42,7 +42,7 @@ class rebalancer {
       if (next->highest_key) {
         clear_suspicion(tree_.probe(next->highest_key->get()), next->node);
       } else {
-        clear_suspicion(btree::edge_probe<layout>{btree::right}, next->node);
+        clear_suspicion(btree::edge_probe<layout>{right}, next->node);
       }
     }
   }
@@ -126,19 +126,19 @@ class rebalancer {
       key_range own = rest;
       if (i + 1 < degree) {
         made.separators[i] = separator_before(all, end);
-        own = rest.with(btree::right, made.separators[i]);
-        rest = rest.with(btree::left, made.separators[i]);
+        own = rest.with(right, made.separators[i]);
+        rest = rest.with(left, made.separators[i]);
       }
       made.children[made.count++] = make_child(all, first, end - first, own);
     }
     return build_.make_inner(made, 0, degree, top.range);
   }
 
-  btree::item separator_before(const all_entries& all, unsigned index) {
+  item separator_before(const all_entries& all, unsigned index) {
     return build_.make_separator(all.items[index - 1], all.items[index]);
   }
 
-  static btree::item separator_before(const all_children& all, unsigned index) noexcept {
+  static item separator_before(const all_children& all, unsigned index) noexcept {
     return all.separators[index - 1];
   }
 

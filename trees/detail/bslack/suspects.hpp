@@ -20,11 +20,11 @@ class suspect_list {
  public:
   struct suspect {
     suspect(const entries& keys, word address, const btree::key_range& range) : node(address) {
-      if (!range.bounded(btree::right)) return;
+      if (!range.bounded(right)) return;
       if constexpr (entries::coding::exact) {
-        highest_key.emplace(keys.order, keys.separator_key(range.fences[btree::right]));
+        highest_key.emplace(keys.order, keys.separator_key(range.fences[right]));
       } else {
-        highest_key.emplace(keys.kept_separator(range.fences[btree::right]));
+        highest_key.emplace(keys.kept_separator(range.fences[right]));
       }
     }
 
@@ -48,7 +48,7 @@ class suspect_list {
   // Called in an attempt. `range` is that of the node, or of one below it.
   void push(operation<Tree>& op, word node, const btree::key_range& range) {
     Tree::reclaimer_type::shielded(
-        op.thread(), [&](auto protect) { protect(range.fences[btree::right].payload); },
+        op.thread(), [&](auto protect) { protect(range.fences[right].payload); },
         [&] {
           auto* fresh =
               create<suspect>(op.thread(), op.tree().heap, op.tree().entries, node, range);

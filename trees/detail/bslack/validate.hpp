@@ -3,6 +3,7 @@
 
 #include <trefoil/trees/detail/bslack/balance.hpp>
 #include <trefoil/trees/detail/btree/validate.hpp>
+#include <trefoil/trees/detail/maps/invariants.hpp>
 
 namespace trefoil::detail::bslack {
 
@@ -16,14 +17,14 @@ inline void check_bounds(const tree_shape& shape, std::size_t b, std::size_t spa
     most *= b;
     fewest = b * (fewest - std::exchange(before, fewest));
   }
-  btree::require(n <= most, "a tree of height h has at most b^(h + 1) entries");
-  btree::require(spare != 0 || shape.height == 0 || n > fewest,
-                 "a tree of height h has more than d(h) entries");
+  require(n <= most, "a tree of height h has at most b^(h + 1) entries");
+  require(spare != 0 || shape.height == 0 || n > fewest,
+          "a tree of height h has more than d(h) entries");
 
   // The same inequality bounds the space, at 2b words a node, by 2b (n - 1) / (b - 3 - spare).
   const std::size_t nodes = shape.leaves + shape.internal_nodes;
-  btree::require(n <= b * b * b || n + nodes - 1 > (b - 2 - spare) * nodes,
-                 "the mean degree is above b - 2, or b - 3 with amortized rebalancing");
+  require(n <= b * b * b || n + nodes - 1 > (b - 2 - spare) * nodes,
+          "the mean degree is above b - 2, or b - 3 with amortized rebalancing");
 }
 
 template <class Tree>
@@ -35,9 +36,8 @@ tree_shape validate(Tree& tree) {
   const current_thread thread;
   const typename Tree::reclaimer_type::hold held(*thread);
   tree.for_each_parent([&](parent_node& node) {
-    btree::require(
-        violation_below(tree, static_cast<typename Tree::inner&>(node)) == violation::none,
-        "a node's children would not fit in fewer nodes");
+    require(violation_below(tree, static_cast<typename Tree::inner&>(node)) == violation::none,
+            "a node's children would not fit in fewer nodes");
   });
   if (layout::capacity == layout::max_degree && layout::capacity >= 5) {
     check_bounds(shape, layout::capacity, layout::spare_slots);

@@ -8,7 +8,7 @@
 #include <trefoil/trees/detail/btree/validate.hpp>
 #include <trefoil/trees/detail/keys/nan.hpp>
 #include <trefoil/trees/detail/keys/value_entries.hpp>
-#include <trefoil/trees/ordered_map.hpp>
+#include <trefoil/trees/detail/maps/operations_contract.hpp>
 
 namespace trefoil::detail::btree {
 
@@ -21,6 +21,9 @@ struct map_operations {
   using position = typename tree_type::position;
   using sighting = typename tree_type::sighting;
   using entry = std::pair<Key, T>;
+
+  static constexpr abilities can{
+      .scans = true, .neighbours = true, .loading = true, .quick_get = !entries::boxed};
 
   template <class K, class Take>
   static bool find(tree_type& tree, const K& key, Take take) {
@@ -45,9 +48,7 @@ struct map_operations {
 
   // Whether a key is present is hard to predict, and a wrong guess stalls the lookups after it. So
   // nothing here branches on that, and the caller's compiler is given no branch to extend.
-  static std::optional<T> get(tree_type* tree, const Key& key)
-    requires(!entries::boxed)
-  {
+  static std::optional<T> get(tree_type* tree, const Key& key) {
     sighting seen = look_up(tree, key);
     if constexpr (!takes_any_bits) seen.payload = seen.found != 0 ? seen.payload : 0;
     std::optional<T> value(std::in_place, entries::value_of({0, seen.payload}));

@@ -8,6 +8,7 @@
 // replaced, and never changes after that. Its range of keys never changes at all.
 #pragma once
 
+#include <trefoil/trees/detail/keys/item.hpp>
 #include <trefoil/trees/detail/keys/search_kernels.hpp>
 #include <trefoil/trees/detail/update/versions.hpp>
 
@@ -47,18 +48,8 @@ struct leaf_state {
   leaf_state appended() const noexcept { return {(bits | word{1} << used()) + (word{1} << 32)}; }
 };
 
-// A side of a node or of the tree, and the way towards it.
-enum side : unsigned { left, right };
-
-constexpr side opposite(side way) noexcept { return way == left ? right : left; }
 constexpr unsigned edge_bit(side way) noexcept { return 1U << way; }
 inline constexpr unsigned both_edges = edge_bit(left) | edge_bit(right);
-
-// What a slot holds. The payload is the value, or the address of an entry held out of line.
-struct item {
-  code key_code;
-  word payload;
-};
 
 // Where the slots of a leaf lie.
 struct slot_columns {

@@ -15,6 +15,7 @@ class tree : public tree_base<tree<Entries, Traits, Balance>, typename Traits::r
   using inner = typename layout::inner;
 
   static constexpr unsigned most_fresh_objects = Balance::most_fresh_objects;
+  static constexpr bool frees_locally = false;
 
   // Where a search ended. All of it held at one moment during the search.
   struct position {
@@ -143,10 +144,8 @@ class tree : public tree_base<tree<Entries, Traits, Balance>, typename Traits::r
   }
 
   word birth_of(word object) const noexcept {
-    if constexpr (requires { Entries::birth_of(object); }) {
-      if (kind_of(object) == garbage::entry) return Entries::birth_of(object);
-    }
-    return tree::tree_base::birth_of(object);
+    return kind_of(object) == garbage::entry ? Entries::birth_of(object)
+                                             : tree::tree_base::birth_of(object);
   }
 
   void destroy_own(garbage kind, word address) noexcept {

@@ -2,16 +2,10 @@
 #pragma once
 
 #include <trefoil/trees/detail/btree/cursor.hpp>
+#include <trefoil/trees/detail/maps/invariants.hpp>
 #include <trefoil/trees/ordered_map.hpp>
 
-#include <stdexcept>
-#include <string>
-
 namespace trefoil::detail::btree {
-
-inline void require(bool holds, const char* invariant) {
-  if (!holds) throw std::logic_error(std::string("trefoil: broken invariant: ") + invariant);
-}
 
 template <class Tree>
 class validator {

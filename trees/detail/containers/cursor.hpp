@@ -9,14 +9,11 @@
 
 #include <trefoil/trees/detail/containers/gap.hpp>
 #include <trefoil/trees/detail/containers/leaf_witness.hpp>
+#include <trefoil/trees/detail/keys/lookup_keys.hpp>
 
 namespace trefoil::detail::containers {
 
 using btree::detail_level;
-using btree::item;
-using btree::left;
-using btree::right;
-using btree::side;
 
 template <class Kind>
 class cursor {
@@ -249,7 +246,7 @@ class cursor {
       found.enter_leaf(order, place, way == right ? count - place : place);
       if (as_bound && place > 0)
         found.gap_.start_after(entries::element_of(at.node->at(order.at[place - 1])));
-      lacks_predecessor = as_bound && place == 0 && (at.node->edges & edge_bit(left)) == 0;
+      lacks_predecessor = as_bound && place == 0 && (at.node->edges & btree::edge_bit(left)) == 0;
       return true;
     });
     if (lacks_predecessor) {

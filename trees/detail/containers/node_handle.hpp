@@ -74,6 +74,8 @@ class node_handle : public node_member_types<Key, Value> {
 
  private:
   template <class>
+  friend class updating;
+  template <class>
   friend class container;
 
   node_handle(element_type* owned, const Allocator& allocator) noexcept

@@ -7,7 +7,7 @@
 namespace trefoil::detail::containers {
 
 template <class Kind>
-class container;
+class reading;
 
 template <class Kind, bool Const>
 class basic_range {
@@ -27,7 +27,7 @@ class basic_range {
     middle_ = find_middle();
   }
 
-  basic_range(std::conditional_t<Const, const container<Kind>, container<Kind>>& whole)
+  basic_range(std::conditional_t<Const, const reading<Kind>, reading<Kind>>& whole)
       : basic_range(whole.range()) {}
 
   template <bool OtherConst>

@@ -49,7 +49,6 @@ struct kind {
 // The `Entries` of btree/layout.hpp.
 template <class Kind>
 class element_entries {
-  using item = btree::item;
   using Key = typename Kind::key_type;
   using Compare = typename Kind::key_compare;
   using element = typename Kind::element_type;
@@ -207,9 +206,8 @@ class element_entries {
 template <class Traits>
 struct lending_balance : btree::ab_balance<Traits> {
   static bool underfull(unsigned edges, unsigned count) noexcept {
-    return edges == btree::edge_bit(btree::left)
-               ? count < 2
-               : btree::ab_balance<Traits>::underfull(edges, count);
+    return edges == btree::edge_bit(left) ? count < 2
+                                          : btree::ab_balance<Traits>::underfull(edges, count);
   }
 
   static bool erase_may_unbalance(unsigned edges, unsigned count_after) noexcept {

@@ -6,9 +6,9 @@
 #pragma once
 
 #include <trefoil/trees/detail/external_bst/rewrite.hpp>
-#include <trefoil/trees/ordered_map.hpp>
+#include <trefoil/trees/detail/maps/invariants.hpp>
 
-namespace trefoil::detail::binary {
+namespace trefoil::detail::external_bst {
 
 struct chromatic {
   enum name { blk, rb1, rb2, push, w1, w2, w3, w4, w5, w6, w7 };
@@ -28,9 +28,9 @@ struct chromatic {
   }
 
   static int path_weight(label own) noexcept { return own.weight; }
-  static void check(label leaf) { require_invariant(leaf.weight >= 1, "no leaf is red"); }
+  static void check(label leaf) { require(leaf.weight >= 1, "no leaf is red"); }
   static void check(label own, label /*left*/, label /*right*/) {
-    require_invariant(own.weight >= 0, "no weight is negative");
+    require(own.weight >= 0, "no weight is negative");
   }
 
   // A red-red violation at or below the sibling of an overweight node is repaired first.
@@ -120,4 +120,4 @@ struct chromatic {
   }
 };
 
-}  // namespace trefoil::detail::binary
+}  // namespace trefoil::detail::external_bst

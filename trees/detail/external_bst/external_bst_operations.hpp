@@ -7,7 +7,7 @@
 #include <trefoil/trees/detail/keys/value_entries.hpp>
 #include <trefoil/trees/value_map.hpp>
 
-namespace trefoil::detail::binary {
+namespace trefoil::detail::external_bst {
 
 template <class Key, class T, class Compare, class Traits, class Rules>
 struct map_operations {
@@ -15,6 +15,8 @@ struct map_operations {
   using entries = value_entries<Key, T, Compare, reclaimer>;
   using tree_type = tree<entries, Traits, Rules>;
   using entry = std::pair<Key, T>;
+
+  static constexpr abilities can{.scans = true, .neighbours = true, .loading = !Rules::rebalances};
 
   template <class K, class Take>
   static bool find(tree_type& tree, const K& key, Take take) {
@@ -33,8 +35,8 @@ struct map_operations {
   // Many keys may be equivalent to this one, and the first of them may lie a leaf further on.
   template <class K, class Take>
   static bool find_candidate(tree_type& tree, const K& key, Take take) {
-    return binary::nearest(tree, probe(tree.entries, key).cut_before(), right,
-                           [&](item first) { show(first, take); });
+    return nearest(tree, probe(tree.entries, key).cut_before(), right,
+                   [&](item first) { show(first, take); });
   }
 
   static bool empty(tree_type& tree) {
@@ -89,7 +91,6 @@ struct map_operations {
   // Ascending entries, as of a copy, would make an unbalanced tree a list. They go in coarse to
   // fine instead: the middle one, those at the quarters, and so on.
   template <class Produce>
-    requires(!Rules::rebalances)
   static void load(tree_type& tree, Produce produce) {
     std::vector<entry> all;
     bool ascending = true;
@@ -108,8 +109,7 @@ struct map_operations {
   template <class Cut>
   static std::optional<entry> first_from(tree_type& tree, const Cut& cut, side way) {
     std::optional<entry> result;
-    if (!binary::nearest(tree, cut, way,
-                         [&](item first) { result.emplace(entries::entry_of(first)); })) {
+    if (!nearest(tree, cut, way, [&](item first) { result.emplace(entries::entry_of(first)); })) {
       result.reset();
     }
     return result;
@@ -124,4 +124,4 @@ struct map_operations {
 template <class Key, class T, class Compare, class Traits, class Rules>
 using map = value_map<Key, T, Compare, map_operations<Key, T, Compare, Traits, Rules>>;
 
-}  // namespace trefoil::detail::binary
+}  // namespace trefoil::detail::external_bst

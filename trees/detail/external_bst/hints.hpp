@@ -6,7 +6,7 @@
 
 #include <trefoil/trees/detail/external_bst/nodes.hpp>
 
-namespace trefoil::detail::binary {
+namespace trefoil::detail::external_bst {
 
 // A hint holds 32 bits of each of two addresses. The higher bits are taken to be the node's own.
 inline constexpr unsigned hint_shift = 3;
@@ -51,4 +51,4 @@ inline void correct_hint(const link& at) noexcept {
   if (hint.load(relaxed) != now) hint.store(now, relaxed);
 }
 
-}  // namespace trefoil::detail::binary
+}  // namespace trefoil::detail::external_bst

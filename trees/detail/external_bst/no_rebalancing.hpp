@@ -3,9 +3,9 @@
 
 #include <trefoil/trees/detail/external_bst/nodes.hpp>
 
-namespace trefoil::detail::binary {
+namespace trefoil::detail::external_bst {
 
-struct unbalanced {
+struct no_rebalancing {
   static constexpr bool rebalances = false;
   static constexpr label new_leaf{};
 
@@ -19,4 +19,4 @@ struct unbalanced {
   static void check(label /*own*/, label /*left*/, label /*right*/) noexcept {}
 };
 
-}  // namespace trefoil::detail::binary
+}  // namespace trefoil::detail::external_bst

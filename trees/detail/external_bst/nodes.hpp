@@ -4,17 +4,12 @@
 // Keys and labels never change, so a node gets a new label by being replaced.
 #pragma once
 
-#include <trefoil/trees/detail/btree/leaf.hpp>
+#include <trefoil/trees/detail/keys/item.hpp>
+#include <trefoil/trees/detail/update/versions.hpp>
 
 #include <bit>
 
-namespace trefoil::detail::binary {
-
-using btree::item;
-using btree::left;
-using btree::opposite;
-using btree::right;
-using btree::side;
+namespace trefoil::detail::external_bst {
 
 // What a node records about balance. The rules of the tree give it a meaning.
 struct label {
@@ -82,4 +77,4 @@ struct path_end {
   label parent_label() const noexcept { return label_of(parent.child); }
 };
 
-}  // namespace trefoil::detail::binary
+}  // namespace trefoil::detail::external_bst

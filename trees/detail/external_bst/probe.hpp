@@ -4,7 +4,7 @@
 
 #include <trefoil/trees/detail/external_bst/nodes.hpp>
 
-namespace trefoil::detail::binary {
+namespace trefoil::detail::external_bst {
 
 template <class Entries, class K>
 class probe {
@@ -67,4 +67,4 @@ class probe {
 
 inline constexpr auto cut_before_all = [](const auto& /*stored*/) { return left; };
 
-}  // namespace trefoil::detail::binary
+}  // namespace trefoil::detail::external_bst

@@ -3,7 +3,7 @@
 
 #include <trefoil/trees/detail/external_bst/tree.hpp>
 
-namespace trefoil::detail::binary {
+namespace trefoil::detail::external_bst {
 
 // Shows `visit` the entries from `cut` towards `way`, as of one instant and outside any epoch,
 // until it returns false.
@@ -57,4 +57,4 @@ bool nearest(Tree& tree, const Cut& cut, side way, Take take) {
   return found;
 }
 
-}  // namespace trefoil::detail::binary
+}  // namespace trefoil::detail::external_bst

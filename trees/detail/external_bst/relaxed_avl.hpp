@@ -11,11 +11,11 @@
 #pragma once
 
 #include <trefoil/trees/detail/external_bst/rewrite.hpp>
-#include <trefoil/trees/ordered_map.hpp>
+#include <trefoil/trees/detail/maps/invariants.hpp>
 
 #include <cstdlib>
 
-namespace trefoil::detail::binary {
+namespace trefoil::detail::external_bst {
 
 struct relaxed_avl {
   enum name { r3, r3_5, r3_6, r3_7, r3_8, r4, r4_9, r4_10, r4_11, r4_12, r4_13 };
@@ -36,15 +36,15 @@ struct relaxed_avl {
 
   static int path_weight(label /*own*/) noexcept { return 0; }
   static void check(label leaf) {
-    require_invariant(leaf.weight >= 0 && leaf.height == leaf.weight,
-                      "a leaf's relaxed height is its tag, and not negative");
+    require(leaf.weight >= 0 && leaf.height == leaf.weight,
+            "a leaf's relaxed height is its tag, and not negative");
   }
   static void check(label own, label left, label right) {
-    require_invariant(own.weight >= -1, "no tag is below -1");
-    require_invariant(own.height == own.weight + 1 + std::max(left.height, right.height),
-                      "a relaxed height follows from the tag and the children");
-    require_invariant(std::abs(left.height - right.height) <= 1,
-                      "the relaxed heights of siblings differ by at most 1");
+    require(own.weight >= -1, "no tag is below -1");
+    require(own.height == own.weight + 1 + std::max(left.height, right.height),
+            "a relaxed height follows from the tag and the children");
+    require(std::abs(left.height - right.height) <= 1,
+            "the relaxed heights of siblings differ by at most 1");
   }
 
   // If the taller sibling of a node with a positive tag has a negative one, that is repaired first.
@@ -131,4 +131,4 @@ struct relaxed_avl {
   }
 };
 
-}  // namespace trefoil::detail::binary
+}  // namespace trefoil::detail::external_bst

@@ -11,7 +11,7 @@
 
 #include <trefoil/trees/detail/external_bst/tree.hpp>
 
-namespace trefoil::detail::binary {
+namespace trefoil::detail::external_bst {
 
 // An internal node that a rewrite has taken.
 struct taken {
@@ -133,4 +133,4 @@ class rewrite {
   bool valid_;
 };
 
-}  // namespace trefoil::detail::binary
+}  // namespace trefoil::detail::external_bst

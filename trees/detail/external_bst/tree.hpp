@@ -1,25 +1,18 @@
 // A leaf-oriented binary search tree on the update template: its state and its search. The three
-// binary maps differ only in `Rules`, which supplies
-//
-//   label new_leaf
-//   label split(leaf)               of the node that takes a leaf's place, above two new leaves
-//   label merged(parent, sibling)   of an erased leaf's sibling, which takes their parent's place
-//   label as_root(label)
-//   unsigned violations(parent, child)       at the child
-//   step repair(operation&, path_end)        tries one step at the topmost violation of a path
-//   void check(...)                          see validate.hpp
-//   bool rebalances                          if not, it needs no `repair`, and edits in place
+// binary maps differ only in their rules of balance (rules.hpp).
 //
 // Nothing here or in the other files recurses, since a tree may be as deep as it has keys.
 #pragma once
 
 #include <trefoil/trees/detail/external_bst/hints.hpp>
 #include <trefoil/trees/detail/external_bst/probe.hpp>
+#include <trefoil/trees/detail/external_bst/rules.hpp>
+#include <trefoil/trees/detail/keys/entries_contract.hpp>
 #include <trefoil/trees/detail/update/open_snapshot.hpp>
 
 #include <vector>
 
-namespace trefoil::detail::binary {
+namespace trefoil::detail::external_bst {
 
 // The nodes that a traversal has yet to return to. Only a very deep tree makes it allocate.
 class node_stack {
@@ -47,7 +40,7 @@ class node_stack {
   std::vector<inner*> rest_;
 };
 
-template <class Entries, class Traits, class Rules>
+template <stored_entries Entries, class Traits, balance_rules Rules>
 class tree : public tree_base<tree<Entries, Traits, Rules>, typename Traits::reclaimer> {
  public:
   using entries_type = Entries;
@@ -190,4 +183,4 @@ class tree : public tree_base<tree<Entries, Traits, Rules>, typename Traits::rec
   }
 };
 
-}  // namespace trefoil::detail::binary
+}  // namespace trefoil::detail::external_bst

@@ -12,7 +12,7 @@
 
 #include <trefoil/trees/detail/external_bst/rewrite.hpp>
 
-namespace trefoil::detail::binary {
+namespace trefoil::detail::external_bst {
 
 // Repairs the path to `cut`.
 template <class Tree, class Cut>
@@ -200,4 +200,4 @@ class updater {
   unsigned violations_ = 0;  // on the path after the update; only its own if none are allowed
 };
 
-}  // namespace trefoil::detail::binary
+}  // namespace trefoil::detail::external_bst

@@ -1,13 +1,11 @@
 // Checks every invariant of a binary tree at rest, and measures it.
-//
-// The rules check labels with `check(leaf)` and `check(node, left, right)`. Their `path_weight`
-// must add up to the same on every path from the root to a leaf.
 #pragma once
 
 #include <trefoil/trees/detail/external_bst/tree.hpp>
+#include <trefoil/trees/detail/maps/invariants.hpp>
 #include <trefoil/trees/ordered_map.hpp>
 
-namespace trefoil::detail::binary {
+namespace trefoil::detail::external_bst {
 
 struct measures : tree_shape {
   std::size_t total_leaf_depth = 0;
@@ -26,8 +24,8 @@ class validator {
     const current_thread thread;
     const typename Tree::reclaimer_type::hold held(*thread);
     const word root = child_in(tree_.anchor.root);
-    require_invariant(label_of(root).weight == rules::as_root(label_of(root)).weight,
-                      "the root has the weight of a root");
+    require(label_of(root).weight == rules::as_root(label_of(root)).weight,
+            "the root has the weight of a root");
     for (unchecked_.push_back({root}); !unchecked_.empty();) {
       subtree next = unchecked_.back();
       unchecked_.pop_back();
@@ -35,8 +33,8 @@ class validator {
       is_leaf(next.top) ? check_leaf(next) : check_inner(next);
     }
     if (updates_finished_) {
-      require_invariant(found_.entries == tree_.size(), "size() counts the entries");
-      require_invariant(
+      require(found_.entries == tree_.size(), "size() counts the entries");
+      require(
           found_.violations == 0 || Tree::allowed_violations != 0 || tree_.repair_abandoned.load(),
           "no violation of balance is left");
     }
@@ -53,14 +51,13 @@ class validator {
 
   word child_in(const atomic<word>& field) const {
     const word child = field.load();
-    require_invariant(!updates_finished_ || (child & pending) == 0,
-                      "every child pointer is settled");
+    require(!updates_finished_ || (child & pending) == 0, "every child pointer is settled");
     return child & ~pending;
   }
 
   static void check_record(const record& node) {
-    require_invariant(!node.marked.load(), "no node in the tree is finalized");
-    require_invariant(!scx_protocol::in_progress(node.info.load()), "no node is frozen");
+    require(!node.marked.load(), "no node in the tree is finalized");
+    require(!scx_protocol::in_progress(node.info.load()), "no node is frozen");
   }
 
   void check_inner(const subtree& at) {
@@ -85,8 +82,8 @@ class validator {
     check_record(node);
     rules::check(node.own_label);
     if (found_.leaves++ == 0) leaf_weight_ = at.weight;
-    require_invariant(at.weight == leaf_weight_, "all paths weigh the same");
-    require_invariant(!node.vacant || at.depth == 0, "only the root is vacant");
+    require(at.weight == leaf_weight_, "all paths weigh the same");
+    require(!node.vacant || at.depth == 0, "only the root is vacant");
     found_.height = std::max(found_.height, at.depth);
     found_.total_leaf_depth += at.depth;
     found_.bytes += sizeof node;
@@ -96,10 +93,10 @@ class validator {
       return tree_.entries.less(entries::key_of(node.entry()),
                                 entries::separator_key(bound.separator()));
     };
-    require_invariant(at.bounds[left] == nullptr || !below(*at.bounds[left]),
-                      "a key is not below the separator on its left");
-    require_invariant(at.bounds[right] == nullptr || below(*at.bounds[right]),
-                      "a key is below the separator on its right");
+    require(at.bounds[left] == nullptr || !below(*at.bounds[left]),
+            "a key is not below the separator on its left");
+    require(at.bounds[right] == nullptr || below(*at.bounds[right]),
+            "a key is below the separator on its right");
     ++found_.entries;
     if (entries::boxed) found_.bytes += entries::entry_bytes;
   }
@@ -111,4 +108,4 @@ class validator {
   measures found_;
 };
 
-}  // namespace trefoil::detail::binary
+}  // namespace trefoil::detail::external_bst

@@ -3,9 +3,7 @@
 
 #include <trefoil/trees/detail/own_protocol/tree.hpp>
 
-namespace trefoil::detail::internal {
-
-using unbalanced::item;
+namespace trefoil::detail::internal_bst {
 
 // A null edge holds a number that it never held before. The paper leaves the last child's address
 // there, which a later child could have again.
@@ -88,4 +86,4 @@ struct descent {
   link last_unmarked;
 };
 
-}  // namespace trefoil::detail::internal
+}  // namespace trefoil::detail::internal_bst

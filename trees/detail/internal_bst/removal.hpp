@@ -22,7 +22,7 @@
 
 #include <trefoil/trees/detail/internal_bst/node.hpp>
 
-namespace trefoil::detail::internal {
+namespace trefoil::detail::internal_bst {
 
 // May throw std::bad_alloc, or be neutralized, between any two steps.
 template <class Tree>
@@ -146,4 +146,4 @@ class removal {
   operation<Tree>& op_;
 };
 
-}  // namespace trefoil::detail::internal
+}  // namespace trefoil::detail::internal_bst

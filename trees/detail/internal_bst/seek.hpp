@@ -8,7 +8,7 @@
 #include <trefoil/trees/detail/internal_bst/node.hpp>
 #include <trefoil/trees/detail/own_protocol/scratch.hpp>
 
-namespace trefoil::detail::internal {
+namespace trefoil::detail::internal_bst {
 
 struct seek_record {
   descent path;    // ends at the match, or at the null edge where the key belongs
@@ -72,7 +72,7 @@ seek_record seek(Tree& tree, const K& key) {
 // check fails, it goes on from the root.
 template <class Tree, class Window, class Copies>
 void copy_in_order(Tree& tree, const Window& range, Copies& found,
-                   unbalanced::scratch<node*, typename Tree::reclaimer_type>& left_turns) {
+                   own_protocol::scratch<node*, typename Tree::reclaimer_type>& left_turns) {
   const auto passed = [&](sighting met) {
     const auto& key = Tree::key_of(met.routing_entry());
     return found.empty() ? range.before(key) : !tree.less(found.back().first, key);
@@ -103,4 +103,4 @@ void copy_in_order(Tree& tree, const Window& range, Copies& found,
   }
 }
 
-}  // namespace trefoil::detail::internal
+}  // namespace trefoil::detail::internal_bst

@@ -9,20 +9,22 @@
 
 #include <trefoil/trees/detail/internal_bst/removal.hpp>
 #include <trefoil/trees/detail/internal_bst/seek.hpp>
+#include <trefoil/trees/detail/maps/invariants.hpp>
 #include <trefoil/trees/detail/own_protocol/census.hpp>
 
 #include <exception>
 
-namespace trefoil::detail::internal {
+namespace trefoil::detail::internal_bst {
 
 template <class Key, class T, class Compare, class Traits>
-class tree : public unbalanced::tree<tree<Key, T, Compare, Traits>, Key, T, Compare,
-                                     typename Traits::reclaimer> {
+class tree : public own_protocol::tree<tree<Key, T, Compare, Traits>, Key, T, Compare,
+                                       typename Traits::reclaimer> {
   using reclaimer = typename Traits::reclaimer;
-  using base = unbalanced::tree<tree, Key, T, Compare, reclaimer>;
+  using base = own_protocol::tree<tree, Key, T, Compare, reclaimer>;
   friend removal<tree>;
 
  public:
+  static constexpr bool scans = false;
   static constexpr unsigned most_fresh_objects = 2;  // an entry and its node
 
   tree(const Compare& settings, const options& chosen) : base(settings, chosen) {
@@ -90,7 +92,7 @@ class tree : public unbalanced::tree<tree<Key, T, Compare, Traits>, Key, T, Comp
 
   template <class Window, class Copies>
   void copy_some(const Window& range, Copies& found) {
-    unbalanced::scratch<node*, reclaimer> left_turns;
+    own_protocol::scratch<node*, reclaimer> left_turns;
     read_in_epoch<reclaimer>([&] {
       found.clear();
       left_turns.clear();
@@ -100,10 +102,10 @@ class tree : public unbalanced::tree<tree<Key, T, Compare, Traits>, Key, T, Comp
   }
 
   tree_shape validate() const {
-    unbalanced::census<tree> seen(*this);
+    own_protocol::census<tree> seen(*this);
     std::vector<std::pair<node*, std::size_t>> left_turns;
     word edge = this->anchor.root.load();
-    unbalanced::require(mark_of(edge) == unmarked, "the edge to the root is not marked");
+    require(mark_of(edge) == unmarked, "the edge to the root is not marked");
     for (std::size_t depth = 0;; ++depth) {
       for (; !is_null(edge); edge = node::at(edge).left().load()) {
         left_turns.emplace_back(&node::at(edge), depth++);
@@ -206,13 +208,13 @@ class tree : public unbalanced::tree<tree<Key, T, Compare, Traits>, Key, T, Comp
     return accepted && mark_of(target.left().load()) == assigned;
   }
 
-  void check(unbalanced::census<tree>& seen, node& each, std::size_t depth) const {
+  void check(own_protocol::census<tree>& seen, node& each, std::size_t depth) const {
     const word left = each.left().load();
     const word right = each.right().load();
     if (!removal_abandoned_.load() && !this->forked()) {
-      unbalanced::require(mark_of(left | right) == unmarked, "no edge in the tree is marked");
-      unbalanced::require(each.heir.load() == nullptr, "no key in the tree is marked");
-      unbalanced::require(each.replacement.load() == 0, "no node in the tree awaits replacement");
+      require(mark_of(left | right) == unmarked, "no edge in the tree is marked");
+      require(each.heir.load() == nullptr, "no key in the tree is marked");
+      require(each.replacement.load() == 0, "no node in the tree awaits replacement");
     }
     seen.add_node(is_null(left) && is_null(right), depth, sizeof(node));
     const bool moved_up = mark_of(left) == promoted && node::at(left).heir.load() != nullptr;
@@ -238,4 +240,4 @@ class tree : public unbalanced::tree<tree<Key, T, Compare, Traits>, Key, T, Comp
   std::atomic<bool> removal_abandoned_{false};
 };
 
-}  // namespace trefoil::detail::internal
+}  // namespace trefoil::detail::internal_bst

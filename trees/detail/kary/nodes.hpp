@@ -10,8 +10,6 @@
 
 namespace trefoil::detail::kary {
 
-using unbalanced::item;
-
 // Holds 0 to k - 1 entries, which follow it in memory. Most leaves hold few, so each is only as
 // large as it must be.
 class alignas(item) leaf {

@@ -7,15 +7,16 @@
 #pragma once
 
 #include <trefoil/trees/detail/kary/protocol.hpp>
+#include <trefoil/trees/detail/maps/invariants.hpp>
 #include <trefoil/trees/detail/own_protocol/leaf_oriented.hpp>
 
 namespace trefoil::detail::kary {
 
 template <class Key, class T, class Compare, class Traits>
-class tree : public unbalanced::tree<tree<Key, T, Compare, Traits>, Key, T, Compare,
-                                     typename Traits::reclaimer> {
+class tree : public own_protocol::tree<tree<Key, T, Compare, Traits>, Key, T, Compare,
+                                       typename Traits::reclaimer> {
   using reclaimer = typename Traits::reclaimer;
-  using base = unbalanced::tree<tree, Key, T, Compare, reclaimer>;
+  using base = own_protocol::tree<tree, Key, T, Compare, reclaimer>;
   using base::key_of;
 
   static constexpr unsigned degree = Traits::node_degree;
@@ -23,10 +24,11 @@ class tree : public unbalanced::tree<tree<Key, T, Compare, Traits>, Key, T, Comp
                 "trefoil::kary_map: k, the node_degree of its traits, must be from 2 to 64");
 
   using inner = kary::inner<Key, degree>;
-  using stop = unbalanced::stop<inner>;
-  using depth_first = unbalanced::depth_first<inner, reclaimer>;
+  using stop = own_protocol::stop<inner>;
+  using depth_first = own_protocol::depth_first<inner, reclaimer>;
 
  public:
+  static constexpr bool scans = true;
   static constexpr unsigned most_fresh_objects = 2;  // an entry, and a leaf or a sprout
 
   tree(const Compare& settings, const options& chosen) : base(settings, chosen) {
@@ -35,7 +37,7 @@ class tree : public unbalanced::tree<tree<Key, T, Compare, Traits>, Key, T, Comp
   }
 
   ~tree() {
-    unbalanced::dismantle<inner>(this->anchor.root.load(), [&](word node) {
+    own_protocol::dismantle<inner>(this->anchor.root.load(), [&](word node) {
       if (is_leaf(node)) {
         for (const item entry : leaf::at(node).entries()) base::destroy_box(entry.payload);
       }
@@ -95,11 +97,11 @@ class tree : public unbalanced::tree<tree<Key, T, Compare, Traits>, Key, T, Comp
   template <class Window, class Copies>
   void copy_all(const Window& range, Copies& found) const {
     depth_first traversal;
-    unbalanced::scratch<stop, reclaimer> leaves;
+    own_protocol::scratch<stop, reclaimer> leaves;
     read_in_epoch<reclaimer>([&] {
       leaves.clear();
       found.clear();
-      traversal.run(this->anchor.root, range, unbalanced::read_present, [&](const stop& at) {
+      traversal.run(this->anchor.root, range, own_protocol::read_present, [&](const stop& at) {
         if (!is_leaf(at.node)) return true;
         leaves.push(at);
         if (range.enough == SIZE_MAX) return true;
@@ -128,8 +130,8 @@ class tree : public unbalanced::tree<tree<Key, T, Compare, Traits>, Key, T, Comp
     depth_first traversal;
     read_in_epoch<reclaimer>([&] {
       found.clear();
-      traversal.run(this->anchor.root, range, unbalanced::read_present, [&](const stop& at) {
-        if (is_leaf(at.node)) copy_leaf(at.node, unbalanced::window{passed, range.after}, found);
+      traversal.run(this->anchor.root, range, own_protocol::read_present, [&](const stop& at) {
+        if (is_leaf(at.node)) copy_leaf(at.node, own_protocol::window{passed, range.after}, found);
         return found.size() < range.enough;
       });
       return true;
@@ -137,9 +139,8 @@ class tree : public unbalanced::tree<tree<Key, T, Compare, Traits>, Key, T, Comp
   }
 
   tree_shape validate() const {
-    using unbalanced::require;
     require(is_clean(this->anchor.info.load()), "the anchor is not flagged");
-    return unbalanced::validate_leaf_oriented<inner>(*this, [](auto& census, word child) {
+    return own_protocol::validate_leaf_oriented<inner>(*this, [](auto& census, word child) {
       require((child & survives) == 0, "no node in the tree has been pruned");
       if (is_leaf(child)) {
         const leaf& node = leaf::at(child);
@@ -178,7 +179,7 @@ class tree : public unbalanced::tree<tree<Key, T, Compare, Traits>, Key, T, Comp
 
   template <class K>
   atomic<word>& field_toward(inner& node, const K& key) const {
-    return node.children[unbalanced::count_leading_keys(
+    return node.children[own_protocol::count_leading_keys(
         node, [&](const Key& each) { return !this->less(key, each); })];
   }
 
@@ -196,8 +197,8 @@ class tree : public unbalanced::tree<tree<Key, T, Compare, Traits>, Key, T, Comp
   place place_in(word node, const K& key) const {
     const std::span<const item> all = leaf::at(node).entries();
     const unsigned rank =
-        unbalanced::count_leading(all.data(), static_cast<unsigned>(all.size()),
-                                  [&](item each) { return this->less(key_of(each), key); });
+        own_protocol::count_leading(all.data(), static_cast<unsigned>(all.size()),
+                                    [&](item each) { return this->less(key_of(each), key); });
     return {rank, rank < all.size() && !this->less(key, key_of(all[rank])) ? &all[rank] : nullptr};
   }
 

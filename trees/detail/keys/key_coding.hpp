@@ -5,7 +5,7 @@
 // the comparator breaks ties.
 #pragma once
 
-#include <trefoil/reclaim/detail/platform/platform.hpp>
+#include <trefoil/reclaim/detail/platform/atomics.hpp>
 
 #include <algorithm>
 #include <bit>
@@ -142,9 +142,5 @@ constexpr auto choose_coding() noexcept {
 
 template <class Key, class Compare>
 using coding_for = decltype(choose_coding<Key, Compare>());
-
-// Whether no two keys can be equivalent to a `K`, so that one search finds the one there is.
-template <class K, class Key, class Coding>
-concept names_one_key = same_key<K, Key> || Coding::template encodes<K>;
 
 }  // namespace trefoil::detail

@@ -2,7 +2,7 @@
 // word, and otherwise in an immutable box that the leaf's versions share.
 #pragma once
 
-#include <trefoil/trees/detail/btree/leaf.hpp>
+#include <trefoil/trees/detail/keys/item.hpp>
 #include <trefoil/trees/detail/keys/key_order.hpp>
 #include <trefoil/trees/detail/update/tree_base.hpp>
 
@@ -32,8 +32,6 @@ std::size_t owned_bytes([[maybe_unused]] const T& object) noexcept {
 
 template <class Key, class T, class Compare, reclaimer Reclaimer>
 class value_entries {
-  using item = btree::item;
-
   static_assert(std::is_copy_constructible_v<Key> && std::is_copy_constructible_v<T>,
                 "trefoil: a value map copies its entries in and out, so keys and values must be "
                 "copyable; trefoil::concurrent_map takes other types");
@@ -167,6 +165,7 @@ class value_entries {
     return to_word(create<separator_box>(thread, heap, order, key));
   }
 
+  static word birth_of(word payload) noexcept { return to_pointer<stamped>(payload)->stamp.load(); }
   static void destroy_entry(word payload) noexcept { destroy(to_pointer<box>(payload)); }
   static void destroy_separator(word payload) noexcept {
     destroy(to_pointer<separator_box>(payload));

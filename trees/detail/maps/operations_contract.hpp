@@ -1,46 +1,59 @@
-// What a tree supplies to become a map: the `Operations` argument of `value_map`.
+// What a tree supplies to become a map: the `Operations` argument of `value_map`, a class of static
+// functions. None is ever given a NaN.
 //
-//   tree_type    made from (Compare, options); has `entries`, `size()`, `stats()` and
-//   `reclaimer_type`
-//
-// and static functions. `tree` is a tree_type&. `visit(const Key&, const T&)` returns whether to go
-// on, and is called outside any epoch. `take(const Key&, const T&)` may be called in an epoch, and
-// more than once; its last call counts, and only if the function returns true.
-//
-//   bool find(tree, key, take)             `key` names one key (key_coding.hpp), as in `erase`
-//   bool find_candidate(tree, key, take)   an entry equivalent to `key` if there is one, and
-//                                          otherwise none or a later one
-//   bool put(tree, key, value, assign)     true if the key was absent
-//   bool erase(tree, key)                  bool empty(tree)
-//   for_each(tree, visit)                  tree_shape validate(tree)
-//
-// The map has these only if the tree does. They take any keys that the comparator accepts.
-//
-//   scan(tree, lo, hi, visit)              scan_from(tree, lo, visit)
-//   optional<pair<Key, T>> lower(tree, key), and higher
-//
-// None is ever given a NaN. A tree that can look a Key up faster than by `find` has `optional<T>
-// get(tree_type*, key)`, where the pointer is null if the map has no tree yet. A tree that can be
-// filled better than by inserts has `void load(tree, produce)`, where the tree is new and
-// `produce(add)` calls add(key, value) for each entry.
+// A `visit(const Key&, const T&)` returns whether to go on, and is called outside any epoch. A
+// `take(const Key&, const T&)` may be called in an epoch, and more than once: its last call counts,
+// and only if the function returns true. A key that is only looked up may be of any type that the
+// comparator accepts; but that of `find` and `erase` names one key (lookup_keys.hpp).
 #pragma once
 
 #include <trefoil/trees/ordered_map.hpp>
 
+#include <utility>
+
 namespace trefoil::detail {
 
-struct any_visitor {
-  bool operator()(const auto& /*key*/, const auto& /*value*/) const { return true; }
+// The functions that a tree may lack. It says which it has, so that a misspelt one is an error.
+struct abilities {
+  bool scans = false;
+  bool neighbours = false;
+  bool loading = false;    // it can be filled better than by inserts
+  bool quick_get = false;  // it can look a Key up faster than by `find`
 };
 
-template <class Operations, class Key>
-concept has_scans = requires(typename Operations::tree_type& tree, const Key& key) {
-  Operations::scan(tree, key, key, any_visitor{});
+struct any_callback {
+  bool operator()(const auto&... /*arguments*/) const { return true; }
 };
 
-template <class Operations, class Key>
-concept has_neighbours = requires(typename Operations::tree_type& tree, const Key& key) {
-  Operations::lower(tree, key);
+template <class Operations, class Key, class T, class Tree = typename Operations::tree_type>
+concept map_contract = requires(Tree& tree, const Key& key, const T& value, any_callback f) {
+  { Operations::can } -> std::convertible_to<abilities>;
+  { tree.size() } -> std::same_as<std::size_t>;
+  { tree.stats() } -> std::same_as<path_stats>;
+  { Operations::find(tree, key, f) } -> std::same_as<bool>;
+  // An entry equivalent to the key if there is one, and otherwise a later one or none.
+  { Operations::find_candidate(tree, key, f) } -> std::same_as<bool>;
+  // Assigns if told to. True if the key was absent.
+  { Operations::put(tree, key, value, true) } -> std::same_as<bool>;
+  { Operations::erase(tree, key) } -> std::same_as<bool>;
+  { Operations::empty(tree) } -> std::same_as<bool>;
+  Operations::for_each(tree, f);
+  { Operations::validate(tree) } -> std::same_as<tree_shape>;
+
+  requires !Operations::can.scans || requires {
+    Operations::scan(tree, key, key, f);
+    Operations::scan_from(tree, key, f);
+  };
+  requires !Operations::can.neighbours || requires {
+    { Operations::lower(tree, key) } -> std::same_as<std::optional<std::pair<Key, T>>>;
+    { Operations::higher(tree, key) } -> std::same_as<std::optional<std::pair<Key, T>>>;
+  };
+  // The tree is new, and `f(add)` calls add(key, value) for each entry.
+  requires !Operations::can.loading || requires { Operations::load(tree, f); };
+  // The pointer is null if the map has no tree yet.
+  requires !Operations::can.quick_get || requires {
+    { Operations::get(&tree, key) } -> std::same_as<std::optional<T>>;
+  };
 };
 
 }  // namespace trefoil::detail

@@ -1,7 +1,7 @@
 // Traits with one option changed, for the maps' `with_` templates.
 #pragma once
 
-#include <trefoil/trees/ordered_map.hpp>
+#include <trefoil/trees/map_traits.hpp>
 
 namespace trefoil::detail {
 

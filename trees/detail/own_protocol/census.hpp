@@ -1,19 +1,14 @@
 // The part of `validate` that knows no protocol. It is shown a tree's keys from left to right.
 #pragma once
 
+#include <trefoil/trees/detail/maps/invariants.hpp>
 #include <trefoil/trees/detail/own_protocol/tree.hpp>
 #include <trefoil/trees/ordered_map.hpp>
 
 #include <algorithm>
 #include <memory>
-#include <stdexcept>
-#include <string>
 
-namespace trefoil::detail::unbalanced {
-
-inline void require(bool holds, const char* invariant) {
-  if (!holds) throw std::logic_error(std::string("trefoil: broken invariant: ") + invariant);
-}
+namespace trefoil::detail::own_protocol {
 
 template <class Tree>
 class census {
@@ -60,4 +55,4 @@ class census {
   tree_shape shape_;
 };
 
-}  // namespace trefoil::detail::unbalanced
+}  // namespace trefoil::detail::own_protocol

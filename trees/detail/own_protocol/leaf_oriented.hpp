@@ -8,7 +8,7 @@
 #include <trefoil/trees/detail/own_protocol/scratch.hpp>
 #include <trefoil/trees/detail/own_protocol/window.hpp>
 
-namespace trefoil::detail::unbalanced {
+namespace trefoil::detail::own_protocol {
 
 // How many of the first `size` elements pass `test`, given that those come first. It does not
 // branch on the test.
@@ -103,4 +103,4 @@ void dismantle(word top, Dispose dispose) noexcept {
   }
 }
 
-}  // namespace trefoil::detail::unbalanced
+}  // namespace trefoil::detail::own_protocol

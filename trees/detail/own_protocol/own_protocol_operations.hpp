@@ -1,10 +1,9 @@
-// Makes a map of an unbalanced tree (see trees/detail/maps/operations_contract.hpp). `Tree`
-// supplies
+// Makes a map of a tree with a protocol of its own (see operations_contract.hpp). `Tree` supplies
 //
 //   find(key, take)             shows `take` the entry, or null, in an epoch. Its last call counts
 //   put(key, value, assign), erase(key), validate()
 //   copy_some(window, copies)   from the window's start, skipping no key that is present throughout
-//   copy_all(window, copies)    the same as of one instant; only if the tree has scans
+//   copy_all(window, copies)    the same as of one instant; only if `Tree::scans`
 //
 // Callbacks see the copies, after the epoch has ended. So one that blocks holds nothing back.
 #pragma once
@@ -18,7 +17,7 @@
 #include <bit>
 #include <numeric>
 
-namespace trefoil::detail::unbalanced {
+namespace trefoil::detail::own_protocol {
 
 template <class Tree>
 struct map_operations {
@@ -28,8 +27,7 @@ struct map_operations {
   using T = typename Tree::mapped_type;
   using copies = scratch<std::pair<Key, T>, typename Tree::reclaimer_type>;
 
-  static constexpr bool scans =
-      requires(Tree& tree, copies& found) { tree.copy_all(window{never, never}, found); };
+  static constexpr abilities can{.scans = Tree::scans, .loading = true};
 
   template <class K, class Take>
   static bool find(Tree& tree, const K& key, Take take) {
@@ -70,13 +68,11 @@ struct map_operations {
   }
 
   template <class Lo, class Hi, class F>
-    requires scans
   static void scan(Tree& tree, const Lo& lo, const Hi& hi, F visit) {
     scan_until(tree, lo, [&](const Key& key) { return !tree.less(key, hi); }, visit);
   }
 
   template <class Lo, class F>
-    requires scans
   static void scan_from(Tree& tree, const Lo& lo, F visit) {
     scan_until(tree, lo, never, visit);
   }
@@ -125,7 +121,7 @@ struct map_operations {
   template <class Before, class After>
   static void copy_first(Tree& tree, Before before, After after, copies& found) {
     const window first{before, after, std::size_t{1}};
-    if constexpr (scans) {
+    if constexpr (can.scans) {
       tree.copy_all(first, found);
     } else {
       tree.copy_some(first, found);
@@ -149,4 +145,4 @@ struct map_operations {
 template <template <class...> class Tree, class Key, class T, class Compare, class Traits>
 using map = value_map<Key, T, Compare, map_operations<Tree<Key, T, Compare, Traits>>>;
 
-}  // namespace trefoil::detail::unbalanced
+}  // namespace trefoil::detail::own_protocol

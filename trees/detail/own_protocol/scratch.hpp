@@ -1,12 +1,12 @@
 // What a traversal gathers in an epoch, to use after it or instead of recursion.
 #pragma once
 
-#include <trefoil/reclaim/detail/epochs/epoch.hpp>
+#include <trefoil/reclaim/detail/epochs/reclaimer.hpp>
 
 #include <utility>
 #include <vector>
 
-namespace trefoil::detail::unbalanced {
+namespace trefoil::detail::own_protocol {
 
 // A vector that may grow inside an attempt: a reclaimer that neutralizes never jumps out of the
 // allocator. It is declared outside the attempt, and cleared at its start.
@@ -46,4 +46,4 @@ class scratch {
   std::vector<T> items_;
 };
 
-}  // namespace trefoil::detail::unbalanced
+}  // namespace trefoil::detail::own_protocol

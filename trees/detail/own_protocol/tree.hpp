@@ -5,13 +5,13 @@
 #include <trefoil/trees/detail/keys/value_entries.hpp>
 #include <trefoil/trees/detail/update/operation.hpp>
 
-namespace trefoil::detail::unbalanced {
-
-using btree::item;
+namespace trefoil::detail::own_protocol {
 
 template <class Tree, class Key, class T, class Compare, reclaimer Reclaimer>
 class tree : public tree_base<Tree, Reclaimer> {
  public:
+  static constexpr bool frees_locally = false;
+
   using key_type = Key;
   using mapped_type = T;
   using key_compare = Compare;
@@ -64,4 +64,4 @@ class tree : public tree_base<Tree, Reclaimer> {
   }
 };
 
-}  // namespace trefoil::detail::unbalanced
+}  // namespace trefoil::detail::own_protocol

@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 
-namespace trefoil::detail::unbalanced {
+namespace trefoil::detail::own_protocol {
 
 // Two tests on a key: it lies before the window, and it lies after it.
 template <class Before, class After>
@@ -22,4 +22,4 @@ window(Before, After, Limit...) -> window<Before, After>;
 // For an open side of a window.
 inline constexpr auto never = [](const auto& /*key*/) { return false; };
 
-}  // namespace trefoil::detail::unbalanced
+}  // namespace trefoil::detail::own_protocol

@@ -5,9 +5,7 @@
 
 #include <array>
 
-namespace trefoil::detail::persistent {
-
-using unbalanced::item;
+namespace trefoil::detail::persistent_bst {
 
 struct version : record {
   static version& at(word child) noexcept { return *to_pointer<version>(child); }
@@ -60,4 +58,4 @@ struct inner : version {
   atomic<word> children[2];
 };
 
-}  // namespace trefoil::detail::persistent
+}  // namespace trefoil::detail::persistent_bst

@@ -16,7 +16,7 @@
 
 #include <trefoil/fallback/detail/descriptor_loan.hpp>
 
-namespace trefoil::detail::persistent {
+namespace trefoil::detail::persistent_bst {
 
 template <reclaimer Reclaimer>
 class protocol {
@@ -92,4 +92,4 @@ class protocol {
   alignas(cache_line) atomic<word> counter_{0};
 };
 
-}  // namespace trefoil::detail::persistent
+}  // namespace trefoil::detail::persistent_bst

@@ -6,21 +6,23 @@
 // stand for the paper's nodes with infinite keys.
 #pragma once
 
+#include <trefoil/trees/detail/maps/invariants.hpp>
 #include <trefoil/trees/detail/own_protocol/leaf_oriented.hpp>
 #include <trefoil/trees/detail/persistent_bst/nodes.hpp>
 #include <trefoil/trees/detail/persistent_bst/protocol.hpp>
 
-namespace trefoil::detail::persistent {
+namespace trefoil::detail::persistent_bst {
 
 template <class Key, class T, class Compare, class Traits>
-class tree : public unbalanced::tree<tree<Key, T, Compare, Traits>, Key, T, Compare,
-                                     typename Traits::reclaimer> {
+class tree : public own_protocol::tree<tree<Key, T, Compare, Traits>, Key, T, Compare,
+                                       typename Traits::reclaimer> {
   using reclaimer = typename Traits::reclaimer;
-  using base = unbalanced::tree<tree, Key, T, Compare, reclaimer>;
+  using base = own_protocol::tree<tree, Key, T, Compare, reclaimer>;
   using base::key_of;
-  using inner = persistent::inner<Key>;
+  using inner = persistent_bst::inner<Key>;
 
  public:
+  static constexpr bool scans = true;
   static constexpr unsigned most_fresh_objects = 4;  // an entry, two leaves and their parent
 
   tree(const Compare& settings, const options& chosen) : base(settings, chosen) {
@@ -29,7 +31,7 @@ class tree : public unbalanced::tree<tree<Key, T, Compare, Traits>, Key, T, Comp
   }
 
   ~tree() {
-    unbalanced::dismantle<inner>(this->anchor.root.load(), [&](word node) {
+    own_protocol::dismantle<inner>(this->anchor.root.load(), [&](word node) {
       const item* entry = is_leaf(node) ? leaf::at(node).entry() : nullptr;
       if (entry != nullptr) base::destroy_box(entry->payload);
       this->destroy_object(node);
@@ -90,10 +92,10 @@ class tree : public unbalanced::tree<tree<Key, T, Compare, Traits>, Key, T, Comp
     const typename reclaimer::hold held(*thread);
     const word phase = protocol_.end_phase();
     protocol_.helped(this->anchor.info.load());
-    unbalanced::depth_first<inner, reclaimer>().run(
+    own_protocol::depth_first<inner, reclaimer>().run(
         this->anchor.root, range,
         [phase](const atomic<word>& field) { return child_in_phase(field, phase); },
-        [&](const unbalanced::stop<inner>& at) {
+        [&](const own_protocol::stop<inner>& at) {
           if (!is_leaf(at.node)) {
             protocol_.helped(inner::at(at.node).info.load());
             return true;
@@ -112,9 +114,8 @@ class tree : public unbalanced::tree<tree<Key, T, Compare, Traits>, Key, T, Comp
   }
 
   tree_shape validate() const {
-    using unbalanced::require;
     require(!protocol_.helped(this->anchor.info.load()), "the anchor is not frozen");
-    return unbalanced::validate_leaf_oriented<inner>(*this, [&](auto& census, word child) {
+    return own_protocol::validate_leaf_oriented<inner>(*this, [&](auto& census, word child) {
       const version& node = version::at(child);
       require(protocol_.read(node).has_value(), "no node in the tree is frozen or marked");
       require(node.phase.load() <= protocol_.phase(), "no node is of a phase that is yet to come");
@@ -269,4 +270,4 @@ class tree : public unbalanced::tree<tree<Key, T, Compare, Traits>, Key, T, Comp
   protocol<reclaimer> protocol_;
 };
 
-}  // namespace trefoil::detail::persistent
+}  // namespace trefoil::detail::persistent_bst
