@@ -59,7 +59,7 @@ BUGS = [
     Bug("a query across leaves does not recheck them", "trees/detail/btree/queries.hpp",
         "now.has(leaf_state::sealed) || !now.same_entries(reads_[i].state)", "false"),
     Bug("clear does not finalize the old nodes", "trees/detail/btree/clear.hpp",
-        "op.finalize(layout::as_inner(child));", ""),
+        "books.finalize(held, layout::as_inner(child));", ""),
 
     # Reclamation
     Bug("a node is freed one epoch after its removal", "reclaim/detail/epochs/epoch.hpp",

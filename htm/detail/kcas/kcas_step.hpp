@@ -39,6 +39,8 @@ struct kcas_step {
 struct dcss_step {
   dcss_request request;
 
+  static step_kind kind() noexcept { return step_kind::edit; }
+
   void touch() const noexcept { touch_page(request.change.cell); }
   verdict fast() const noexcept {
     if (request.control->load() != request.expected_control) return stale;

@@ -1,16 +1,7 @@
 // The loop that takes an update from path to path. Where it goes next is decided by a `route`.
 //
-// The update is a step, which can commit itself in three ways:
-//
-//   verdict fast()               in a transaction, while no update is on the fallback path
-//   verdict middle(word info)    in a transaction; `info` is a fresh info word
-//   bool fallback(thread, bool)  in software; the flag says that fast transactions may have run
-//                                since the step's reads, which is invisible in the info words
-//
-// It may also have:
-//
-//   step_kind kind()             if it is no edit in place
-//   void touch()                 calls `touch_page` on what its transactions write
+// What it commits is a step: one atomic change, which has done its reading and allocating, and can
+// commit itself on each path. A step is stale if what it read has changed.
 #pragma once
 
 #include <trefoil/fallback/detail/llx_scx.hpp>
@@ -18,6 +9,24 @@
 #include <trefoil/htm/detail/rtm/rtm.hpp>
 
 namespace trefoil::detail {
+
+template <class Step>
+concept fast_path_step = requires(const Step& step) {
+  // In a transaction, while no update is on the fallback path.
+  { step.fast() } -> std::same_as<verdict>;
+};
+
+template <class Step>
+concept three_path_step = fast_path_step<Step> && requires(const Step& step, thread_record& thread,
+                                                           word fresh_info, bool after_fast_path) {
+  // In a transaction, beside the fallback path.
+  { step.middle(fresh_info) } -> std::same_as<verdict>;
+  // In software. If fast transactions may have run since its reads, the info words do not show it.
+  { step.fallback(thread, after_fast_path) } -> std::same_as<bool>;
+  { step.kind() } -> std::same_as<step_kind>;
+  // Calls `touch_page` on what its transactions write.
+  step.touch();
+};
 
 class tuner;
 
@@ -44,16 +53,16 @@ class paths {
   TREFOIL_API void report(stats_sink& sink) const;
 
   // Returns the path that committed the step, or `none` if the step is stale.
-  template <class Step>
-  path commit(thread_record& thread, path_counters& counters, Step& step) noexcept {
+  template <three_path_step Step>
+  path commit(thread_record& thread, path_counters& counters, const Step& step) noexcept {
     if (counters.needs_no_route(thread)) [[likely]] {
       return step.fallback(thread, false) ? path::fallback : path::none;
     }
     return commit_on_any_path(thread, counters, step);
   }
 
-  // For a step that has only `fast`. Returns `fallback` if the attempts ran out.
-  template <class Step>
+  // Returns `fallback` if the attempts ran out.
+  template <fast_path_step Step>
   path try_fast(thread_record& thread, path_counters& counters, const Step& step) noexcept {
     route way(*this, thread, counters, step_kind::rewrite);
     for (move next = way.start(); next != move::done;) {
@@ -71,10 +80,8 @@ class paths {
 
   template <class Step>
   [[gnu::noinline]] path commit_on_any_path(thread_record& thread, path_counters& counters,
-                                            Step& step) noexcept {
-    step_kind kind = step_kind::edit;
-    if constexpr (requires { step.kind(); }) kind = step.kind();
-    route way(*this, thread, counters, kind);
+                                            const Step& step) noexcept {
+    route way(*this, thread, counters, step.kind());
     for (move next = way.start(); next != move::done;) {
       if (next == move::fast) {
         next = way.after_transaction(attempt_fast(step, fallbacks_));
@@ -83,7 +90,7 @@ class paths {
       } else if (next == move::fallback) {
         next = way.after_fallback(step.fallback(thread, has_fast_path()));
       } else if (next == move::touch) {
-        if constexpr (requires { step.touch(); }) step.touch();
+        step.touch();
         next = way.resume();
       } else {
         next = way.wait(next);

@@ -42,6 +42,8 @@ class scx_step {
 
   const scx_request& request() const noexcept { return request_; }
 
+  void list_objects(auto protect) const { request_.list_objects(protect); }
+
   step_kind kind() const noexcept { return kind_by_size(request_.count); }
 
   void touch() const noexcept {

@@ -10,6 +10,7 @@
 #include <trefoil/reclaim/detail/memory/pool.hpp>
 
 #include <algorithm>
+#include <cassert>
 
 namespace trefoil::detail {
 
@@ -97,6 +98,7 @@ class open_bags {
   }
 
   bag* take_first_spare() noexcept {
+    assert(spare_ != nullptr && "room is reserved before an object is retired");
     bag* first = spare_;
     store_in_order(spare_, first->next);
     return first;

@@ -41,4 +41,12 @@ concept reclaimer = requires(thread_record& thread, bool (*body)(), word object)
 // For a shielded section that touches no shared object.
 inline constexpr auto nothing_shared = [](auto /*protect*/) {};
 
+// Runs `body`, which changes nothing, in an epoch until it returns true.
+template <reclaimer Reclaimer, class Body>
+[[gnu::always_inline]] inline void read_in_epoch(Body&& body) {
+  const current_thread thread;
+  while (!Reclaimer::attempt(*thread, body)) {
+  }
+}
+
 }  // namespace trefoil::detail

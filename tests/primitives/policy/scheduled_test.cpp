@@ -22,6 +22,9 @@ struct watchful_step {
   bool refuses;  // to commit in a transaction
   unsigned stay;
 
+  static step_kind kind() { return step_kind::edit; }
+  static void touch() {}
+
   verdict fast() const {
     if (on_fallback.load() != 0) fail("a fast transaction ran beside the fallback");
     return middle(0);

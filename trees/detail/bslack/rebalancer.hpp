@@ -27,7 +27,7 @@ class rebalancer {
   using all_children = typename builder::template children_of<b>;
 
   // The largest step reads a node and its b children, and removes them and b - 1 separators.
-  using step_change = change<1 + b + b * b, 2 * b>;
+  using step_change = change<Tree, 1 + b + b * b, 2 * b>;
   static_assert(b + 2 <= scx_request::most_records);
 
  public:
@@ -77,12 +77,12 @@ class rebalancer {
   bool is_root(const child_link& top) const noexcept { return top.parent == &tree_.anchor; }
 
   [[gnu::noinline]] bool replace_root(const child_link& top) {
-    step_change change;
+    step_change change(op_);
     return commit(step_kind::root_replace, change, top, steps_.replace_root(change, top));
   }
 
   [[gnu::noinline]] bool repair_children(const child_link& top) {
-    step_change change;
+    step_change change(op_);
     const word* children = steps_.read_top(change, top);
     if (children == nullptr) return false;
     const unsigned degree = layout::as_inner(top.child).degree;
@@ -166,7 +166,7 @@ class rebalancer {
         if (!is_leaf(child)) suspects_.push(op_, child, top.range.of_children(node, i, i));
       }
     }
-    if (!op_.replace(change, fresh, effect::rebalances)) return false;
+    if (!change.replace(fresh, effect::rebalances)) return false;
     layout::note_committed(step);
     return true;
   }

@@ -5,7 +5,7 @@
 
 namespace trefoil::detail::btree {
 
-// `Maker` is an `operation`, or anything else with its `tree`, `thread`, `make_node` and `adopt`.
+// `Maker` is an `operation`, or anything else with its `tree`, `thread` and `adopt`.
 template <class Tree, class Maker = operation<Tree>>
 class builder {
   using layout = typename Tree::layout;
@@ -84,7 +84,7 @@ class builder {
 
   // `items` are coded with `items_skip`.
   word make_leaf(std::span<const item> items, unsigned items_skip, unsigned skip, unsigned edges) {
-    leaf& node = maker_.template make_node<leaf>(garbage::leaf);
+    leaf& node = make_node<leaf>(maker_, garbage::leaf);
     node.skip = skip;
     node.edges = edges;
     unsigned count = 0;
@@ -98,7 +98,7 @@ class builder {
   template <unsigned Nodes>
   word make_inner(const children_of<Nodes>& from, unsigned first, unsigned degree,
                   const key_range& range, bool tagged = false) {
-    inner& node = maker_.template make_node<inner>(garbage::inner);
+    inner& node = make_node<inner>(maker_, garbage::inner);
     node.degree = degree;
     node.skip = layout::skip_of(tree_.entries, range);
     node.tagged = tagged;

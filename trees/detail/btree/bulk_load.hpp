@@ -34,14 +34,6 @@ class bulk_loader {
     return address;
   }
 
-  template <class Node>
-  Node& make_node(garbage kind) {
-    Node& made = *to_pointer<Node>(
-        adopt(kind, 0, [&] { return to_word(create<Node>(thread(), tree_.heap)); }));
-    made.stamp.store(0, relaxed);
-    return made;
-  }
-
   // `entry` is coded with no skip. If it is boxed, it came from `adopt`.
   void add(item entry) { items_.push_back(entry); }
 

@@ -7,9 +7,11 @@
 namespace trefoil::detail::btree {
 
 template <class Tree>
-void retire_detached(operation<Tree>& op, word root) noexcept {
+void retire_detached(operation<Tree>& op, const typename Tree::reclaimer_type::hold& held,
+                     word root) noexcept {
   using layout = typename Tree::layout;
   Tree& tree = op.tree();
+  bookkeeper books(op);
   std::size_t entries = 0;
   std::size_t objects = 0;
   std::size_t bytes = 0;
@@ -17,33 +19,33 @@ void retire_detached(operation<Tree>& op, word root) noexcept {
     if (is_leaf(child)) {
       entries += layout::as_leaf(child).seal().count();
     } else {
-      op.finalize(layout::as_inner(child));
+      books.finalize(held, layout::as_inner(child));
     }
   };
   tree.for_each_object(root, freeze, [&](unlinked each) {
     ++objects;
     bytes += each.bytes;
   });
-  op.count(-static_cast<std::int64_t>(entries), entries);
+  books.count(-static_cast<std::int64_t>(entries), entries);
 
   // Snapshots should keep only the objects they see, so those are retired one by one.
   bool singly = is_leaf(root);
   if (!singly && tree.time.open_snapshots() != 0) {
     const auto settle = [&](word child) {
       if (is_leaf(child)) return;
-      op.settle_children(layout::as_inner(child), layout::as_inner(child).used_children());
+      books.settle_children(held, layout::as_inner(child), layout::as_inner(child).used_children());
     };
     try {
       tree.for_each_object(root, settle, [](unlinked /*each*/) {});
-      op.reserve(objects);
+      books.reserve(objects);
       singly = true;
     } catch (const std::bad_alloc&) {  // NOLINT(bugprone-empty-catch): retired whole, below
     }
   }
   if (singly) {
-    tree.for_each_object(root, [](word /*child*/) {}, [&](unlinked each) { op.retire(each); });
+    tree.for_each_object(root, [](word /*child*/) {}, [&](unlinked each) { books.retire(each); });
   } else {
-    op.retire({as_garbage(garbage::subtree, root), bytes});
+    books.retire({as_garbage(garbage::subtree, root), bytes});
   }
 }
 
@@ -54,16 +56,17 @@ void clear(Tree& tree) {
     const typename Tree::reclaimer_type::hold held(op.thread());
     word root = 0;
     op.run([&] {
-      change<1> change;
+      change<Tree, 1> emptying(op);
       root = child_now(tree.time, tree.anchor.root);
-      if (!op.read_field(change, tree.anchor, tree.anchor.root, root)) return false;
+      if (!emptying.read_field(tree.anchor, tree.anchor.root, root)) return false;
       const word empty = builder<Tree>(op).make_leaf({}, 0, 0, both_edges);
-      op.reserve(Tree::layout::capacity + 2);  // a lone leaf, its entries and a pruned history
-      return op.replace(change, empty, effect::nothing);
+      bookkeeper(op).reserve(Tree::layout::capacity +
+                             2);  // a lone leaf, its entries and a pruned history
+      return emptying.replace(empty, effect::nothing);
     });
-    retire_detached(op, root);
+    retire_detached(op, held, root);
   }
-  op.flush();
+  bookkeeper(op).flush();
 }
 
 }  // namespace trefoil::detail::btree

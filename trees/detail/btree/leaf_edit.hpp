@@ -6,6 +6,7 @@
 // seals the leaf, which fails the edit, and goes on with a copy.
 #pragma once
 
+#include <trefoil/htm/detail/paths/route.hpp>
 #include <trefoil/htm/detail/rtm/rtm.hpp>
 #include <trefoil/trees/detail/btree/leaf.hpp>
 
@@ -19,6 +20,9 @@ struct leaf_edit {
   leaf_state next;
   item entry;  // and its rank, if `next` uses one more slot
   unsigned rank;
+
+  static step_kind kind() noexcept { return step_kind::edit; }
+  void list_objects(auto protect) const { protect(to_word(&leaf)); }
 
   bool possible() const noexcept {
     return leaf.state.load() == seen.bits && !time.may_be_seen(leaf);
@@ -64,6 +68,8 @@ struct leaf_edit {
 struct leaf_rewrite {
   leaf_edit edit;
   const item* sorted;
+
+  void list_objects(auto protect) const { edit.list_objects(protect); }
 
   verdict fast() const noexcept {
     if (!edit.possible()) return stale;

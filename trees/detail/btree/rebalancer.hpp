@@ -16,7 +16,7 @@ class rebalancer {
   using leaf_contents = typename builder<Tree>::leaf_contents;
   using inner_contents = typename builder<Tree>::inner_contents;
   using siblings = typename builder<Tree>::siblings;
-  using step_change = change<1 + 3 * layout::max_degree>;
+  using step_change = change<Tree, 1 + 3 * layout::max_degree>;
 
  public:
   explicit rebalancer(operation<Tree>& op) noexcept
@@ -59,14 +59,14 @@ class rebalancer {
   }
 
   [[gnu::noinline]] bool repair_root(const child_link& top) {
-    step_change change;
+    step_change change(op_);
     const word fresh = steps_.replace_root(change, top);
-    return fresh != 0 && op_.replace(change, fresh, effect::rebalances);
+    return fresh != 0 && change.replace(fresh, effect::rebalances);
   }
 
   // `top.child` has no violation, but its child `index` has.
   [[gnu::noinline]] bool repair_child(const child_link& top, unsigned index, word child) {
-    step_change change;
+    step_change change(op_);
     inner& parent = layout::as_inner(top.child);
     const word* children = steps_.read_top(change, top);
     if (children == nullptr || children[index] != child) return false;
@@ -81,7 +81,7 @@ class rebalancer {
 
   bool lift_tag(step_change& change, const child_link& top, const word* children, unsigned index) {
     const word fresh = steps_.lift_tag(change, top, children, index);
-    return fresh != 0 && op_.replace(change, fresh, effect::rebalances);
+    return fresh != 0 && change.replace(fresh, effect::rebalances);
   }
 
   // AbsorbSibling joins the children `first` and `first + 1`. If that would be too full,
@@ -108,7 +108,7 @@ class rebalancer {
     build_.gather(all, parent, children, 0, first);
     build_.gather(all, nodes);
     build_.gather(all, parent, children, first + 2, parent.degree);
-    return op_.replace(change, build_.make_inner(all, 0, all.count, top.range), effect::rebalances);
+    return change.replace(build_.make_inner(all, 0, all.count, top.range), effect::rebalances);
   }
 
   operation<Tree>& op_;

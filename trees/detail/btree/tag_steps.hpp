@@ -3,6 +3,7 @@
 #pragma once
 
 #include <trefoil/trees/detail/btree/builder.hpp>
+#include <trefoil/trees/detail/update/repair.hpp>
 
 namespace trefoil::detail::btree {
 
@@ -32,9 +33,9 @@ class tag_steps {
   // Starts a change that replaces the internal node `top.child`. Returns its children, or null.
   template <class Change>
   const word* read_top(Change& change, const child_link& top) {
-    if (!op_.read_field(change, *top.parent, *top.field, top.child)) return nullptr;
+    if (!change.read_field(*top.parent, *top.field, top.child)) return nullptr;
     inner& node = layout::as_inner(top.child);
-    return op_.read_removed(change, node, node.used_children());
+    return change.read_removed(node, node.used_children());
   }
 
   // RootUntag copies a tagged root without its tag. RootAbsorb replaces a root with one child by a
@@ -43,7 +44,7 @@ class tag_steps {
   word replace_root(Change& change, const child_link& top) {
     word source = top.child;
     if (is_tagged(source)) {
-      if (!op_.read_field(change, *top.parent, *top.field, top.child)) return 0;
+      if (!change.read_field(*top.parent, *top.field, top.child)) return 0;
     } else {
       const word* children = read_top(change, top);
       if (children == nullptr) return 0;
@@ -84,7 +85,7 @@ class tag_steps {
   template <class Change, unsigned Nodes>
   bool take(Change& change, word child, typename nodes::template children_of<Nodes>& into) {
     inner& node = layout::as_inner(child);
-    const word* children = op_.read_removed(change, node, node.used_children());
+    const word* children = change.read_removed(node, node.used_children());
     if (children != nullptr) build_.gather(into, node, children, 0, node.degree);
     return children != nullptr;
   }

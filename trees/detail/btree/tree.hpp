@@ -3,6 +3,7 @@
 #pragma once
 
 #include <trefoil/trees/detail/btree/probes.hpp>
+#include <trefoil/trees/detail/update/change.hpp>
 #include <trefoil/trees/detail/update/open_snapshot.hpp>
 
 namespace trefoil::detail::btree {

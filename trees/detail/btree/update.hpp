@@ -87,7 +87,8 @@ class updater {
     leaf_edit edit{
         *at.node,     at.node->columns(), op_.tree().time, at.state, puts ? rest.appended() : rest,
         chosen.entry, at.place.rank};
-    return op_.edit(to_word(at.node), edit, effect_of(at, chosen), displaced(at, chosen));
+    const unlinked removed = displaced(at, chosen);
+    return op_.commit(edit, effect_of(at, chosen), {&removed, 1}) == outcome::committed;
   }
 
   template <class Probe>
@@ -112,13 +113,13 @@ class updater {
     }
     const bool splits = contents.count > layout::fullest_copy && at.place.match == 0;
     if (!splits) {
-      const path taken = rewrite(at, contents, effect_of(at, chosen));
-      if (taken != path::fallback) return taken == path::fast;
+      const outcome result = rewrite(at, contents, effect_of(at, chosen));
+      if (result != outcome::declined) return result == outcome::committed;
     }
 
-    change<1> change;
+    detail::change<Tree, 1> change(op_);
     const word old_leaf = layout::as_child(*at.node);
-    if (!op_.read_field(change, *at.parent, *at.field, old_leaf)) return false;
+    if (!change.read_field(*at.parent, *at.field, old_leaf)) return false;
     change.unlink({old_leaf, sizeof(leaf)});
     change.unlink(displaced(at, chosen));
     word top = 0;
@@ -134,21 +135,20 @@ class updater {
       top = build.make_leaf({contents.items, contents.count}, contents.skip, contents.skip,
                             at.node->edges);
     }
-    return at.node->seal().same_entries(at.state) &&
-           op_.replace(change, top, effect_of(at, chosen));
+    return at.node->seal().same_entries(at.state) && change.replace(top, effect_of(at, chosen));
   }
 
   // On the fast path, a leaf with no spare slot is compacted where it is. Readers recheck its
   // version, too late for a pointer they have followed; so entries held out of line are left out.
-  path rewrite(const position& at, const leaf_contents& contents, effect what) {
+  outcome rewrite(const position& at, const leaf_contents& contents, effect what) {
     Tree& tree = op_.tree();
     if (layout::entries_type::boxed || !tree.paths.has_fast_path() || !at.state.can_rewrite() ||
         at.state.has(leaf_state::claimed | leaf_state::sealed) || tree.time.may_be_seen(*at.node)) {
-      return path::fallback;
+      return outcome::declined;
     }
     const leaf_state next = leaf_state::sorted_base(contents.count, at.state.version() + 1);
     const leaf_edit edit{*at.node, at.node->columns(), tree.time, at.state, next, {}, 0};
-    return op_.edit_on_fast_path(to_word(at.node), leaf_rewrite{edit, contents.items}, what);
+    return op_.template commit<committed_by::fast_path>(leaf_rewrite{edit, contents.items}, what);
   }
 
   // In halves, unless the entry at `place` extends the tree at an edge, or a sorted run inside it:

@@ -48,9 +48,8 @@ class updates {
         if (writer.changed()) owned = nullptr;
       }
     } update{updater(tree), owned};
-    operation<tree_type>& op = update.writer.op();
     if (update.writer.template update<detail_level::rank>(probe, decide)) {
-      op.own_shard().last_insert = op.thread().next_serial();
+      bookkeeper(update.writer.op()).note_insert();
     }
     return result;
   }

@@ -35,13 +35,16 @@ class rewrite {
 
  public:
   rewrite(operation<Tree>& op, const link& top, side near = left)
-      : op_(op), near_(near), valid_(op.read_field(change_, *top.parent, *top.field, top.child)) {}
+      : op_(op),
+        change_(op),
+        near_(near),
+        valid_(change_.read_field(*top.parent, *top.field, top.child)) {}
 
-  taken take_top() { return take(change_.old_child); }
+  taken take_top() { return take(change_.old_child()); }
 
   taken take(word child) {
     inner& node = as_inner(child);
-    const word* children = valid_ ? op_.read_removed(change_, node, node.children) : nullptr;
+    const word* children = valid_ ? change_.read_removed(node, node.children) : nullptr;
     valid_ = children != nullptr;
     const auto on = [&](side way) {
       return valid_ ? children[way] : child_now(op_.tree().time, node.children[way]);
@@ -61,8 +64,7 @@ class rewrite {
   item read_leaf(word child, bool removes = false) {
     leaf& node = as_leaf(child);
     if (rules::rebalances || !valid_) return node.entry();
-    const word* payload = change_.step.template read<typename Tree::reclaimer_type>(
-        op_.thread(), node, {&node.payload, 1}, removes);
+    const word* payload = change_.read(node, {&node.payload, 1}, removes);
     valid_ = payload != nullptr;
     return valid_ ? item{node.key_code, *payload} : node.entry();
   }
@@ -71,7 +73,7 @@ class rewrite {
   void drop(unlinked object) noexcept { change_.unlink(object); }
 
   word make(word key, label own, word near, word far) {
-    inner& node = op_.template make_node<inner>(garbage::inner);
+    inner& node = make_node<inner>(op_, garbage::inner);
     node.key = key;
     node.children[near_].store(near, relaxed);  // published by the commit
     node.children[opposite(near_)].store(far, relaxed);
@@ -92,8 +94,8 @@ class rewrite {
   }
 
   bool commit(word top, effect what) {
-    if (change_.parent == &op_.tree().anchor) set_label(top, rules::as_root(label_of(top)));
-    return valid_ && op_.replace(change_, top, what);
+    if (change_.replaces_root()) set_label(top, rules::as_root(label_of(top)));
+    return valid_ && change_.replace(top, what);
   }
 
   template <class Name>
@@ -101,13 +103,13 @@ class rewrite {
     return {name, near_, commit(top, effect::rebalances)};
   }
 
-  // See `operation::store_on_fast_path`.
-  path commit_in_place(atomic<word>& field, word value, effect what) {
-    return valid_ ? op_.store_on_fast_path(change_, field, value, what) : path::none;
+  // See `change::store_in_place`.
+  outcome commit_in_place(atomic<word>& field, word value, effect what) {
+    return valid_ ? change_.store_in_place(field, value, what) : outcome::stale;
   }
 
  private:
-  leaf& new_leaf() { return op_.template make_node<leaf>(garbage::leaf); }
+  leaf& new_leaf() { return make_node<leaf>(op_, garbage::leaf); }
 
   void note(word child, const std::atomic<word>& hint) noexcept {
     fetch_record(child);
@@ -128,7 +130,7 @@ class rewrite {
   } known_[10];  // the children of the nodes taken
   unsigned known_count_ = 0;
   operation<Tree>& op_;
-  change<11, 5> change_;  // the largest step takes five nodes
+  change<Tree, 11, 5> change_;  // the largest step takes five nodes
   const side near_;
   bool valid_;
 };

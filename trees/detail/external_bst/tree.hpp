@@ -8,6 +8,7 @@
 #include <trefoil/trees/detail/external_bst/probe.hpp>
 #include <trefoil/trees/detail/external_bst/rules.hpp>
 #include <trefoil/trees/detail/keys/entries_contract.hpp>
+#include <trefoil/trees/detail/update/change.hpp>
 #include <trefoil/trees/detail/update/open_snapshot.hpp>
 
 #include <vector>

@@ -11,6 +11,7 @@
 #pragma once
 
 #include <trefoil/trees/detail/external_bst/rewrite.hpp>
+#include <trefoil/trees/detail/update/repair.hpp>
 
 namespace trefoil::detail::external_bst {
 
@@ -142,8 +143,8 @@ class updater {
     if (edits_in_place()) {
       rewrite<Tree> edit(op_, at.last);
       edit.drop(Tree::entry_at(edit.read_leaf(at.last.child)));
-      const path taken = edit.commit_in_place(found.payload, entry.payload, effect::assigns);
-      if (taken != path::fallback) return taken == path::fast;
+      const outcome result = edit.commit_in_place(found.payload, entry.payload, effect::assigns);
+      if (result != outcome::declined) return result == outcome::committed;
     }
     rewrite<Tree> change(op_, at.last);
     change.drop(Tree::entry_at(change.take_leaf(at.last.child)));
@@ -167,9 +168,9 @@ class updater {
     change.drop(Tree::separator_at(parent.key));
     change.drop(Tree::entry_at(change.take_leaf(parent.near)));
     if (edits_in_place()) {
-      const path taken = change.commit_in_place(*at.parent.field, parent.far, effect::erases);
-      if (taken == path::fast) correct_hints(above);
-      if (taken != path::fallback) return taken == path::fast;
+      const outcome result = change.commit_in_place(*at.parent.field, parent.far, effect::erases);
+      if (result == outcome::committed) correct_hints(above);
+      if (result != outcome::declined) return result == outcome::committed;
     }
     if constexpr (Tree::allowed_violations != 0) violations_ -= violations_at(at);
     const word top = change.relabel(parent.far, rules::merged(parent.own, label_of(parent.far)));
@@ -177,7 +178,8 @@ class updater {
   }
 
   bool edits_in_place() const noexcept {
-    return !rules::rebalances && op_.may_store_on_fast_path();
+    return !rules::rebalances && op_.tree().paths.has_fast_path() &&
+           op_.tree().time.open_snapshots() == 0;
   }
 
   // A separator after `previous`, and up to `from`.

@@ -21,6 +21,7 @@
 #pragma once
 
 #include <trefoil/trees/detail/internal_bst/node.hpp>
+#include <trefoil/trees/detail/update/bookkeeper.hpp>
 
 namespace trefoil::detail::internal_bst {
 
@@ -128,11 +129,13 @@ class removal {
       protect(to_word(&target));
     };
     return Tree::reclaimer_type::shielded(op_.thread(), list, [&]() -> const node* {
-      op_.reserve(3);
+      bookkeeper books(op_);
+      books.reserve(3);
       if (!try_unlink()) return nullptr;
-      Tree::retire(op_, {to_word(&target), sizeof(node)});
-      Tree::retire(op_, {to_word(target.heir.load()), sizeof(node)});  // its entry lives on
-      Tree::retire(op_, box);
+      const unlinked heir{to_word(target.heir.load()), sizeof(node)};  // its entry lives on
+      for (const unlinked each : {unlinked{to_word(&target), sizeof(node)}, heir, box}) {
+        if (each.object != 0) books.retire_unseen(each);
+      }
       return &target;
     });
   }

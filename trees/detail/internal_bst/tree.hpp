@@ -151,15 +151,10 @@ class tree : public own_protocol::tree<tree<Key, T, Compare, Traits>, Key, T, Co
     }
   }
 
-  template <class Step>
-  static bool commit(operation<tree>& op, word touched, effect what, Step step) {
-    return reclaimer::shielded(
-        op.thread(), [&](auto protect) { protect(touched); },
-        [&] {
-          const bool done = step();
-          if (done) op.note_commit(what);
-          return done;
-        });
+  template <class Try>
+  static bool commit(operation<tree>& op, word touched, effect what, Try try_commit) {
+    const own_step step{[&](auto protect) { protect(touched); }, try_commit};
+    return op.template commit<committed_by::own_protocol>(step, what) == outcome::committed;
   }
 
   template <class Mark>

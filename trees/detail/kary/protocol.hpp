@@ -154,11 +154,9 @@ class step {
   const request& update() const noexcept { return update_; }
 
   // For a shielded section. If the deleted leaf's address were reused, it would seem unchanged.
-  auto objects() const noexcept {
-    return [this](auto protect) {
-      update_.objects()(protect);
-      if (prunes()) protect(deleted_.child);
-    };
+  void list_objects(auto protect) const {
+    update_.objects()(protect);
+    if (prunes()) protect(deleted_.child);
   }
 
   // A prune reads and writes all the leaves of a node.

@@ -257,19 +257,14 @@ class tree : public own_protocol::tree<tree<Key, T, Compare, Traits>, Key, T, Co
   static bool commit(operation<tree>& op, const step& change, const item* dropped, effect what,
                      atomic<word>* survivor) {
     const request& update = change.update();
-    const unlinked box = base::box_of(dropped);
-    const unlinked node{update.old_child, is_leaf(update.old_child)
-                                              ? leaf::at(update.old_child).bytes()
-                                              : pruned_bytes};
-    return reclaimer::shielded(op.thread(), change.objects(), [&] {
-      op.reserve(2);
-      if (!op.commit(change, what)) return false;
+    const std::size_t bytes =
+        is_leaf(update.old_child) ? leaf::at(update.old_child).bytes() : pruned_bytes;
+    const unlinked removed[] = {{update.old_child, bytes}, base::box_of(dropped)};
+    const auto spare_survivor = [&] {
       // Partner: a late search, which goes on to the survivor.
       if (survivor != nullptr) survivor->store(update.new_child | survives, release);
-      base::retire(op, node);
-      base::retire(op, box);
-      return true;
-    });
+    };
+    return op.commit(change, what, removed, spare_survivor) == outcome::committed;
   }
 
   template <class Window, class Copies>

@@ -57,11 +57,6 @@ class tree : public tree_base<Tree, Reclaimer> {
   static void destroy_box([[maybe_unused]] word payload) noexcept {
     if constexpr (entries_type::boxed) entries_type::destroy_entry(payload);
   }
-
-  // Needs reserved room. No snapshot of the timeline ever sees these trees.
-  static void retire(operation<Tree>& op, unlinked what) noexcept {
-    if (what.object != 0) op.retire(what, 0);
-  }
 };
 
 }  // namespace trefoil::detail::own_protocol

@@ -249,22 +249,18 @@ class tree : public own_protocol::tree<tree<Key, T, Compare, Traits>, Key, T, Co
     return {node, sizeof(inner) + owned_bytes(inner::at(node).keys[0].get())};
   }
 
+  // `removed` has the nodes. Its last place is for the entry.
   bool commit(operation<tree>& op, scx_request& request, const position& at, const link& changed,
-              word top, effect what, std::initializer_list<unlinked> removed) {
+              word top, effect what, std::array<unlinked, 4> removed) {
     succeed(top, changed.child);
     request.field = changed.field;
     request.old_value = changed.child;
     request.new_value = top;
-    const unlinked box = base::box_of(at.match);
-    const auto list = [&](auto protect) { request.list_objects(protect); };
-    return reclaimer::shielded(op.thread(), list, [&] {
-      op.reserve(removed.size() + 1);
-      if (!protocol_.execute(op.thread(), request, at.phase)) return false;
-      op.note_commit(what);
-      for (const unlinked& node : removed) base::retire(op, node);
-      base::retire(op, box);
-      return true;
-    });
+    removed.back() = base::box_of(at.match);
+    const own_step step{[&](auto protect) { request.list_objects(protect); },
+                        [&] { return protocol_.execute(op.thread(), request, at.phase); }};
+    return op.template commit<committed_by::own_protocol>(step, what, removed) ==
+           outcome::committed;
   }
 
   protocol<reclaimer> protocol_;

@@ -3,7 +3,7 @@
 // `Tree` supplies `for_each_parent(f)`, which visits its present internal nodes.
 #pragma once
 
-#include <trefoil/trees/detail/update/operation.hpp>
+#include <trefoil/trees/detail/update/bookkeeper.hpp>
 
 #include <optional>
 #include <stdexcept>
@@ -88,7 +88,7 @@ class open_snapshot {
     const auto make_room = [&] {
       try {
         if (!op) op.emplace(tree);
-        op->reserve(1);
+        bookkeeper(*op).reserve(1);
         return true;
       } catch (const std::bad_alloc&) {
         return false;
@@ -96,7 +96,8 @@ class open_snapshot {
     };
     const auto try_retire = [&](atomic<word>& link, snapshot_record& closed) {
       if (!make_room() || !timeline::unlink(link, closed)) return false;
-      op->retire({as_garbage(garbage::snapshot, to_word(&closed)), sizeof closed}, 0);
+      bookkeeper(*op).retire_unseen(
+          {as_garbage(garbage::snapshot, to_word(&closed)), sizeof closed});
       return true;
     };
     kept_object* unseen = nullptr;
@@ -106,12 +107,13 @@ class open_snapshot {
     }
     const std::size_t released = tree.garbage_collector.release_kept(unseen);
     if ((released == 0 && kind_ == brief) || !make_room()) return;
+    bookkeeper books(*op);
     if (released != 0 && released * entries_per_release >= tree.size()) {
       const hold held(thread);
-      op->prune(tree.anchor, true);
-      tree.for_each_parent([&](parent_node& parent) { op->prune(parent, true); });
+      books.prune(tree.anchor, true);
+      tree.for_each_parent([&](parent_node& parent) { books.prune(parent, true); });
     }
-    op->flush();
+    books.flush();
   }
 
   snapshot_record* record_ = nullptr;

@@ -5,6 +5,7 @@
 // field. So a record is unchanged if it is unmarked and has the same info word and version.
 #pragma once
 
+#include <trefoil/htm/detail/paths/scx_step.hpp>
 #include <trefoil/trees/detail/update/operation.hpp>
 
 #include <stdexcept>
@@ -127,15 +128,11 @@ class user_operation {
     }
     if (!unchanged()) return false;
 
-    const auto list = [&](auto protect) { step.request().list_objects(protect); };
-    return Reclaimer::shielded(op_.thread(), list, [&] {
-      if (step.request().removed != 0) op_.reserve(count_);
-      if (!op_.edit(0, step, effect::assigns, {})) return false;
-      for (const link& each : linked()) {
-        if (each.removes) op_.retire({to_word(each.target), each.bytes});
-      }
-      return true;
-    });
+    unlinked removed[most];
+    for (std::size_t i = 0; i < count_; ++i) {
+      if (first_[i].removes) removed[i] = {to_word(first_[i].target), first_[i].bytes};
+    }
+    return op_.commit(step, effect::assigns, {removed, count_}) == outcome::committed;
   }
 
  private:

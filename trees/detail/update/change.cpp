@@ -1,5 +1,5 @@
 #include <trefoil/htm/detail/paths/attempts.hpp>
-#include <trefoil/trees/detail/update/operation.hpp>
+#include <trefoil/trees/detail/update/change.hpp>
 
 namespace trefoil::detail {
 
