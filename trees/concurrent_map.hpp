@@ -42,7 +42,8 @@
 //
 // A bound is an iterator from lower_bound, upper_bound or equal_range. Other threads may change the
 // container between two bounds, and `erase`, `insert` and the constructors still keep to the keys
-// between them. For that a bound also keeps the element before it alive, until it moves.
+// between them. For that a bound also keeps the element before it alive, until it moves. This is
+// for the thread that took the bounds; docs/migrating.md has the limits, and `scan` has none.
 //
 // A fiber may suspend in the callback of `scan` or `erase_if`, or while it holds iterators, and go
 // on in another thread. It must not do so in a comparator or allocator, or in the constructor or

@@ -11,12 +11,12 @@
 // comparator, copy or allocation throws, the map is unchanged. Erased values are destroyed a little
 // later, in some thread's call on this map, and at the latest by its destructor.
 //
-// The map routes searches by copies of some keys, which outlive their entries. For a string_view or
-// span it also copies the elements. So those may be freed once `erase` has returned, no other call
-// is running, and no snapshot sees the key. Any other key whose order depends on memory outside it,
-// such as a pointer under a comparator that follows it, may still be compared after an erase: keep
-// that memory until the map is cleared or destroyed. The same holds for views if the comparator
-// looks at their addresses as well as their elements.
+// The map routes searches by copies of some keys, which outlive their entries. For a string_view,
+// or a span of trivially copyable elements, it also copies the elements. So those may be freed once
+// `erase` has returned, no other call is running, and no snapshot sees the key. Any other key whose
+// order depends on memory outside it, such as a pointer under a comparator that follows it, may
+// still be compared after an erase: keep that memory until the map is cleared or destroyed. The
+// same holds for views if the comparator looks at their addresses as well as their elements.
 //
 // With floating-point keys in their natural order, the two zeros are one key. Looking up a NaN
 // finds nothing, and inserting one throws std::invalid_argument.

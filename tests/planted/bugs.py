@@ -100,8 +100,8 @@ BUGS = [
     Bug("a bound at the start of a leaf has no predecessor", "trees/detail/containers/cursor.hpp",
         "if (lacks_predecessor) {", "if (false) {", RANGES),
     Bug("a loop starts though its bounds have crossed", "trees/detail/containers/cursor.hpp",
-        "return last.gap_.is_of_a_bound() && gap_", "return false && gap_", RANGES),
+        "return may_have_crossed(last) && gap_", "return false && gap_", RANGES),
     Bug("a search does not count as passing an erased limit", "trees/detail/containers/cursor.hpp",
         "if (heading_ != heading_to(way) ||",
-        "if (gap_.is_of_a_bound() || heading_ != heading_to(way) ||", RANGES),
+        "if (gap_.from() != origin::other || heading_ != heading_to(way) ||", RANGES),
 ]

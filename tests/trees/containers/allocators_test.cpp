@@ -55,18 +55,33 @@ TEST(a_move, that_runs_out_of_memory_leaves_a_map_whole) {
       });
 }
 
-// Here a value's own allocation fails too, and its move empties the original.
+// Here a key's own allocation fails too, when a move would have emptied a part of it.
 TEST(a_move, that_runs_out_of_memory_leaves_a_set_whole) {
-  using list = std::pmr::vector<int>;
-  using set = concurrent_set<list, std::less<>, from_resource<list>>;
+  using key = std::pair<std::string, std::pmr::vector<int>>;
+  using set = concurrent_set<key, std::less<>, from_resource<key>>;
+  const auto key_of = [](int i) { return key(long_text(i), std::pmr::vector<int>(20, i)); };
   move_into_scarce_memory<set>(
-      [](set& empty) {
-        for (int i = 0; i < elements; ++i) empty.emplace(20, i);
+      [&](set& empty) {
+        for (int i = 0; i < elements; ++i) empty.insert(key_of(i));
       },
-      [](const set& whole) {
+      [&](const set& whole) {
         ASSERT_EQ(whole.validate().entries, elements);
-        for (int i = 0; i < elements; ++i) ASSERT_TRUE(whole.contains(list(20, i)));
+        for (int i = 0; i < elements; ++i) ASSERT_TRUE(whole.contains(key_of(i)));
       });
+}
+
+// The key claims to be copyable, and the mapped type to be assignable.
+TEST(a_move, needs_neither_copies_nor_assignments) {
+  struct fixed {
+    const int number;
+  };
+  using key = std::vector<std::unique_ptr<int>>;
+  using mapped = std::pmr::vector<fixed>;
+  concurrent_map<key, mapped, std::less<>, from_resource<std::pair<const key, mapped>>> source;
+  source.emplace(key(2), mapped(3, fixed{7}));
+  std::pmr::monotonic_buffer_resource other;
+  const decltype(source) target(std::move(source), &other);
+  EXPECT_EQ(target.at(key(2)).at(2).number, 7);
 }
 
 template <class T>

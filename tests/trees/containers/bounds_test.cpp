@@ -1,6 +1,7 @@
 // Pairs of iterators between which the container has changed.
 #include <trefoil/trees/btree_map.hpp>
 
+#include <functional>
 #include <thread>
 
 #include "support.hpp"
@@ -35,7 +36,7 @@ TEST(crossed_bounds, hold_nothing) {
 }
 
 TEST(crossed_bounds, end_a_loop_before_it_starts) {
-  for (int_map values : {with_keys(1000, 2000), with_keys(0, 5)}) {
+  for (int_map values : {with_keys(1000, 2000), with_keys(0, 5), int_map()}) {
     const int_map::iterator first = values.lower_bound(10);
     insert_from_another_thread(values, 500);
     EXPECT_TRUE(first == values.upper_bound(20));
@@ -65,7 +66,7 @@ TEST(a_bound, spares_what_other_threads_insert_before_its_element) {
     const int_map::iterator last = values.upper_bound(10 * below - 5);
     insert_from_another_thread(values, 10 * below - 2);
     EXPECT_EQ(int_map(values.begin(), last).size(), below);
-    below % 2 == 0 ? values.erase(values.begin(), last) : values.unsafe_erase(values.begin(), last);
+    values.erase(values.begin(), last);
     ASSERT_EQ(values.begin()->first, 10 * below - 2);
     ASSERT_EQ(values.size(), count - below + 1);
   }
@@ -101,6 +102,46 @@ TEST(a_bound, is_its_element_to_a_thread_that_changes_the_container_itself) {
   values.unsafe_erase(1);  // the element before it
   values.erase(values.begin(), last);
   EXPECT_EQ(keys_of(values), numbers{1000});
+}
+
+TEST(a_bound, is_its_element_to_other_threads_and_to_unsafe_erase) {
+  for (const bool unsafely : {false, true}) {
+    int_map values{{1, 0}, {1000, 0}};
+    const int_map::iterator last = values.upper_bound(20);
+    insert_from_another_thread(values, 500);
+    unsafely ? void(values.unsafe_erase(values.begin(), last))
+             : std::jthread([&] { values.erase(values.begin(), last); }).join();
+    EXPECT_EQ(keys_of(values), numbers{1000});
+  }
+}
+
+TEST(a_bound, differs_from_the_same_bound_once_that_has_moved) {
+  int_map values{{1000, 0}};
+  const int_map::iterator bounds[] = {values.begin(), values.lower_bound(10),
+                                      values.upper_bound(10)};
+  insert_from_another_thread(values, 500);
+  EXPECT_TRUE(bounds[0] != values.begin());
+  EXPECT_TRUE(bounds[1] != values.lower_bound(10));
+  EXPECT_TRUE(bounds[2] != values.upper_bound(10));
+  values.erase(values.begin(), bounds[0]);
+  EXPECT_EQ(keys_of(values), numbers{1000});
+}
+
+TEST(bounds, can_be_compared_after_a_merge_has_outlived_their_container) {
+  using ordered = concurrent_set<int, std::function<bool(int, int)>>;
+  const auto never_called_again = std::make_shared<bool>(false);
+  ordered target(std::less<int>{});
+  auto source = std::make_unique<ordered>(std::initializer_list<int>{1, 2, 3}, [=](int a, int b) {
+    EXPECT_FALSE(*never_called_again);
+    return a < b;
+  });
+  const ordered::iterator first = source->begin();
+  const ordered::iterator last = source->upper_bound(2);
+  target.merge(*source);
+  *never_called_again = true;
+  EXPECT_TRUE(first != last);
+  source.reset();
+  EXPECT_TRUE(first != last && last != first);
 }
 
 TEST(erasing_a_range, beside_inserts_far_from_it_loses_no_key) {

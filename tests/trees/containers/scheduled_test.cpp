@@ -113,7 +113,7 @@ TEST_P(iterator_pairs, keep_to_their_range_when_bounds_cross_or_vanish) {
   for (const bool last_first : {false, true}) {
     for (const range_race& plan :
          {range_race{{30, 31}, {25}, last_first}, range_race{{5, 15}, {25}, last_first},
-          range_race{{25}, {-25}, last_first},
+          range_race{{25}, {-25}, last_first}, range_race{{}, {25}, last_first},
           range_race{{2, 4, 15, 18, 30}, {-18, 25, -30}, last_first}}) {
       const auto body = [&](std::uint64_t /*seed*/) {
         run_range_race<tiny_container<false>>(plan, GetParam());

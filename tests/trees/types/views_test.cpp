@@ -3,7 +3,9 @@
 #include <unistd.h>
 
 #include <cstring>
+#include <functional>
 #include <span>
+#include <thread>
 
 #include "every_map.hpp"
 
@@ -122,6 +124,51 @@ TEST(views, may_be_ordered_by_their_addresses) {
   on_a_new<btree_map<span, int, by_address>>(forgets_erased_keys);
   on_a_new<concurrent_map<span, int, by_elements_and_address>>(
       [](auto& map) { fill_and_thin(map, [&](span key) { return map.unsafe_erase(key); }); });
+}
+
+TEST(views, keep_the_order_of_their_own_traits) {
+  struct any_case : std::char_traits<char> {
+    static int compare(const char* a, const char* b, std::size_t length) {
+      return strncasecmp(a, b, length);
+    }
+  };
+  std::vector<std::string> texts;
+  texts.reserve(count);
+  btree_map<std::basic_string_view<char, any_case>, int> map;
+  for (int number = 0; number < count; ++number) {
+    const std::string& text =
+        texts.emplace_back((number % 2 == 0 ? "Key" : "kEY") + key_pages::text(number));
+    map.insert({text.data(), text.size()}, number);
+  }
+  EXPECT_EQ(map.validate().entries, count);
+}
+
+// The signal cannot stop a comparator, so the characters of a separator must outlast it.
+TEST(separators, outlast_a_stalled_comparator_under_debra_plus) {
+  static thread_local std::function<void(std::string_view)> on_compare;
+  struct stalling_less {
+    bool operator()(std::string_view a, std::string_view b) const {
+      if (on_compare) std::exchange(on_compare, nullptr)(a);
+      return a < b;
+    }
+  };
+  const key_pages pages;
+  btree_map<std::string_view, int, stalling_less>::with_reclaimer<debra_plus> map;
+  const auto key = [&](int number) { return pages.key<std::string_view>(number); };
+  for (int number = 0; number < count; ++number) map.insert(key(number), 0);
+  on_compare = [&](std::string_view separator) {
+    const std::string before(separator);
+    const detail::word epoch = debra_plus::epoch();
+    std::jthread([&] {
+      for (int round = 0; round < 20; ++round) {
+        for (int number = 0; number < count; ++number) map.erase(key(number));
+        for (int number = 0; number < count; ++number) map.insert(key(number), 0);
+      }
+    }).join();
+    EXPECT_LT(debra_plus::epoch(), epoch + detail::grace_period);
+    EXPECT_EQ(separator, before);
+  };
+  EXPECT_TRUE(map.contains(key(1)));
 }
 
 // Whole copies of the keys that route would take gigabytes.

@@ -147,7 +147,8 @@ class container : public updating<Kind> {
     } catch (...) {
       bool keeps_order = moving::failure_spares_key;
       for (const auto& [from, to] : twins) {
-        if (to != nullptr) keeps_order &= moving::give_back(to->value, from->value);
+        if (to != nullptr)
+          keeps_order &= moving::give_back(to->value, from->value, other.allocator());
       }
       if (!keeps_order) other.clear();
       throw;

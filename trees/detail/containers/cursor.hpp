@@ -101,23 +101,30 @@ class cursor {
         tree.entries, key, of_key, [&](const auto& probe) { return first_from(tree, probe, way); });
   }
 
-  // The same to the right, as one end of a range.
-  template <class K>
-  static cursor bound(tree_type& tree, const K& key, side of_key) {
-    return btree::with_probe<typename tree_type::layout>(
-        tree.entries, key, of_key,
-        [&](const auto& probe) { return first_from(tree, probe, right, true); });
+  static cursor outermost(tree_type& tree, side edge) {
+    return first_from(tree, btree::edge_probe<typename tree_type::layout>{edge}, opposite(edge));
   }
 
-  static cursor outermost(tree_type& tree, side edge) {
-    return first_from(tree, btree::edge_probe<typename tree_type::layout>{edge}, opposite(edge),
-                      edge == left);
+  // These are the ends of ranges, and know their gaps. `tree` is the owner's, or null.
+  template <class K>
+  static cursor bound(const handle& owner, tree_type* tree, const K& key, side of_key) {
+    const origin from = of_key == left ? origin::lower_bound : origin::upper_bound;
+    if (tree == nullptr) return end_with_gap(owner, from);
+    return btree::with_probe<typename tree_type::layout>(
+        tree->entries, key, of_key,
+        [&](const auto& probe) { return first_from(*tree, probe, right, from); });
+  }
+
+  static cursor begin(const handle& owner, tree_type* tree) {
+    if (tree == nullptr) return end_with_gap(owner, origin::begin);
+    return first_from(*tree, btree::edge_probe<typename tree_type::layout>{left}, right,
+                      origin::begin);
   }
 
   // Moves to the neighbour towards `way`. If that throws, it stays.
   void step(side way) {
     if (upcoming_ == 0 || heading_ != heading_to(way) || !step_within_leaf()) search_next(way);
-    if (gap_.is_of_a_bound()) [[unlikely]]
+    if (gap_.from() != origin::other) [[unlikely]]
       gap_ = {};
   }
 
@@ -129,14 +136,13 @@ class cursor {
 
   // Equality, for a loop `it != last` that goes towards `way`. It must end though the element at
   // `last` has been erased. So `it` also equals an erased `last` that it has come past, and two
-  // elements in one place are the same. Nor may it start if the bounds have crossed: `it` equals a
-  // bound that has turned up in its gap.
+  // elements in one place are the same. Nor may it start if the bounds have crossed: `it` equals an
+  // upper bound that has turned up in its gap. Two iterators of one origin are left unequal, since
+  // a program may compare those to see whether the bound has moved.
   [[gnu::always_inline]] bool reaches(const cursor& last, side way) const {
     if (element_ == last.element_) return true;
     if (last.element_ == nullptr && heading_ != heading::boundary) return false;
-    return (is_erased() || last.is_erased() ||
-            (gap_.is_of_a_bound() && last.gap_.is_of_a_bound())) &&
-           reaches_by_key(last, way);
+    return (is_erased() || last.is_erased() || may_have_crossed(last)) && reaches_by_key(last, way);
   }
 
  private:
@@ -197,8 +203,20 @@ class cursor {
     }
     if (last.element_ == nullptr || (element_ != nullptr && precedes(last))) return false;
     if (element_ != nullptr && !last.precedes(*this)) return true;
-    return last.gap_.is_of_a_bound() && gap_.stands_in(*tree()) &&
-           gap_.holds(*tree(), *last.element_);
+    return may_have_crossed(last) && gap_.stands_in(*tree()) && gap_.holds(*tree(), *last.element_);
+  }
+
+  bool may_have_crossed(const cursor& last) const noexcept {
+    return (gap_.from() == origin::begin || gap_.from() == origin::lower_bound) &&
+           last.gap_.from() == origin::upper_bound && last.element_ != nullptr &&
+           !last.element_->merged();
+  }
+
+  static cursor end_with_gap(const handle& owner, origin from) {
+    cursor end(owner);
+    end.heading_ = heading::rightwards;
+    end.gap_ = {nullptr, from};
+    return end;
   }
 
   bool has_passed(const cursor& limit, side way) const {
@@ -231,10 +249,12 @@ class cursor {
   }
 
   template <class Probe>
-  static cursor first_from(tree_type& tree, const Probe& probe, side way, bool as_bound = false) {
+  static cursor first_from(tree_type& tree, const Probe& probe, side way,
+                           origin from = origin::other) {
+    const bool as_bound = from != origin::other;
     cursor found(tree);
     found.heading_ = heading_to(way);
-    if (as_bound) found.gap_ = gap<Kind>(tree);
+    if (as_bound) found.gap_ = {&tree, from};
     bool lacks_predecessor = false;
     read_in_epoch<reclaimer>([&] {
       const word epoch = reclaimer::epoch();

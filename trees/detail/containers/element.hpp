@@ -8,25 +8,30 @@
 
 namespace trefoil::detail::containers {
 
-// One word: a flag, and a number. In a tree the number is the element's sequence if keys may
+// One word: two flags, and a number. In a tree the number is the element's sequence if keys may
 // repeat, and its birth if not. In the graveyard it is the link to the next element.
 class element_header {
  public:
-  word number() const noexcept { return bits_.load(relaxed) >> 1; }
+  word number() const noexcept { return bits_.load(relaxed) >> 2; }
 
   // Published by the commit that links the element.
-  void enter_tree(word number) noexcept { bits_.store(number << 1, relaxed); }
+  void enter_tree(word number) noexcept { bits_.store(number << 2, relaxed); }
 
   // Set before the commit that erases the element. If that commit throws, the flag stays: it only
   // ever makes a loop stop at the element's key, or a lookup search.
   void mark_erased() noexcept { bits_.fetch_or(erased_flag); }
   bool erased() const noexcept { return (bits_.load() & erased_flag) != 0; }
 
+  // Its iterators may then name a tree that is gone.
+  void note_merged() noexcept { bits_.fetch_or(merged_flag); }
+  bool merged() const noexcept { return (bits_.load() & merged_flag) != 0; }
+
   element_header* next() const noexcept { return to_pointer<element_header>(bits_.load(relaxed)); }
   void link(element_header* next) noexcept { bits_.store(to_word(next) | erased_flag, relaxed); }
 
  private:
   static constexpr word erased_flag = 1;
+  static constexpr word merged_flag = 2;
 
   std::atomic<word> bits_{0};
 };

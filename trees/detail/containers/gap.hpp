@@ -5,14 +5,17 @@
 // So the bound keeps the element that was before it, its predecessor. Whatever lies in the gap
 // between the two has come since, and may count as after the call that uses the bound.
 //
-// A thread that changes the container itself may expect what std::map does, where a bound is just
-// its element. So that thread's own insert voids the gap, as does any unsafe_ removal, which may
-// have destroyed the predecessor.
+// A program that changes the container itself may expect what std::map does, where a bound is just
+// its element. So a gap stands only for the thread that took the bound, and only until that thread
+// inserts. Any unsafe_ removal voids it too, since that may have destroyed the predecessor.
 #pragma once
 
 #include <trefoil/trees/detail/containers/tree.hpp>
 
 namespace trefoil::detail::containers {
+
+// The member that an iterator came from.
+enum class origin : unsigned char { other, begin, lower_bound, upper_bound };
 
 template <class Kind>
 class gap {
@@ -24,22 +27,27 @@ class gap {
   gap() = default;
 
   // Made before the search. It reaches to the start of the container until it gets a predecessor.
-  explicit gap(const tree_type& tree)
-      : tree_serial_(tree.serial), taken_(current_thread()->next_serial()) {}
+  // `tree` is null if the container has none yet.
+  gap(const tree_type* tree, origin from)
+      : tree_serial_(tree != nullptr ? tree->serial : any_tree),
+        from_(from),
+        taken_(current_thread()->next_serial()) {}
 
   // Called in the epoch or snapshot that found the element.
   void start_after(const element& predecessor) { predecessor_.protect(&predecessor); }
 
-  bool is_of_a_bound() const noexcept { return taken_ != 0; }
+  origin from() const noexcept { return from_; }
   const element* predecessor() const noexcept { return predecessor_.get<element>(); }
 
   bool stands_in(const tree_type& tree) const {
-    if (!is_of_a_bound() || tree.serial != tree_serial_) return false;
+    if (from_ == origin::other || (tree_serial_ != tree.serial && tree_serial_ != any_tree))
+      return false;
     // The elements of an erased view may be gone.
     if (view_key<typename Kind::key_type> && predecessor() != nullptr && predecessor()->erased())
       return false;
     const current_thread thread;
-    const shard* own = thread->issued(taken_) ? tree.shards.find(*thread) : nullptr;
+    if (!thread->issued(taken_)) return false;
+    const shard* own = tree.shards.find(*thread);
     return own == nullptr || own->last_insert < taken_;
   }
 
@@ -49,8 +57,11 @@ class gap {
   }
 
  private:
+  static constexpr word any_tree = 0;
+
   hazard predecessor_;
-  word tree_serial_ = 0;
+  word tree_serial_ : 62 = any_tree;
+  origin from_ : 2 = origin::other;
   word taken_ = 0;  // a serial of the thread
 };
 

@@ -17,7 +17,11 @@ class limit {
       : last_(std::move(last)),
         way_(way),
         stops_at_gap_(way == right && first.get() != nullptr &&
+                      last_.gap_before().from() != origin::begin &&
                       last_.gap_before().stands_in(*first.tree())) {}
+
+  // For a caller that has the container to itself, so that all changes are in the past.
+  void ignore_gap() noexcept { stops_at_gap_ = false; }
 
   // Asked once for each element in turn, until it says no.
   bool admits(const cursor<Kind>& at) {
@@ -32,7 +36,7 @@ class limit {
  private:
   const cursor<Kind> last_;
   const side way_;
-  const bool stops_at_gap_;
+  bool stops_at_gap_;
   bool done_ = false;
 };
 

@@ -1,4 +1,7 @@
 // Moves a container's values into one with another allocator, and back if that fails half-way.
+//
+// A mapped value is always moved, as in std::map. A key is moved only if nothing can throw once it
+// has left, or if it cannot be copied; the source cannot be searched while it lacks a key.
 #pragma once
 
 #include <memory>
@@ -7,75 +10,92 @@
 
 namespace trefoil::detail::containers {
 
-// Returns whether `origin` has its value again.
+template <class T, class Allocator>
+inline constexpr bool moves_safely =
+    std::is_nothrow_move_constructible_v<T> && !std::uses_allocator_v<T, Allocator>;
+template <class First, class Second, class Allocator>
+inline constexpr bool moves_safely<std::pair<First, Second>, Allocator> =
+    moves_safely<First, Allocator> && moves_safely<Second, Allocator>;
+
+// A standard container claims to be copyable whatever it holds.
 template <class T>
-bool move_back(T& moved, T& origin) noexcept {
-  if constexpr (std::is_const_v<T> || std::is_trivially_move_constructible_v<T>) {
-    return true;  // it was copied
-  } else if constexpr (std::is_move_assignable_v<T>) {
-    try {
-      origin = std::move(moved);
-      return true;
-    } catch (...) {
-      return false;
-    }
-  } else if constexpr (std::is_nothrow_move_constructible_v<T>) {
-    std::destroy_at(std::addressof(origin));
-    std::construct_at(std::addressof(origin), std::move(moved));
-    return true;
-  } else {
-    return false;
+constexpr bool can_be_copied() {
+  if constexpr (requires {
+                  typename T::allocator_type;
+                  requires !std::is_same_v<typename T::value_type, T>;
+                }) {
+    if (!can_be_copied<typename T::value_type>()) return false;
   }
+  return std::is_copy_constructible_v<T>;
 }
 
-// For a map. Its keys are copied if they can be, as in std::map.
+// Returns whether `origin`, which has `allocator`, is known to have its value again.
+template <class T, class Allocator>
+bool move_back(T& moved, T& origin, const Allocator& allocator) noexcept {
+  try {
+    if constexpr (std::is_const_v<T>) {
+      return true;  // it was copied
+    } else if constexpr (std::is_nothrow_move_constructible_v<T>) {
+      T rebuilt = std::make_obj_using_allocator<T>(allocator, std::move(moved));
+      std::destroy_at(std::addressof(origin));
+      std::construct_at(std::addressof(origin), std::move(rebuilt));
+      return true;
+    } else if constexpr (std::is_move_assignable_v<T>) {
+      origin = std::move(moved);
+      return true;
+    }
+  } catch (...) {  // NOLINT(bugprone-empty-catch): the caller is already handling a failure
+  }
+  return false;
+}
+
 template <class Key, class Value, class Allocator>
 class value_mover {
-  using mapped = typename Value::second_type;
-  static constexpr bool copies_key = std::is_copy_constructible_v<Key>;
+  static constexpr bool is_set = std::is_same_v<Key, Value>;
+
+  static constexpr bool moves_whole_safely() {
+    if constexpr (is_set) {
+      return moves_safely<Key, Allocator>;
+    } else {
+      return moves_safely<std::pair<Key, typename Value::second_type>, Allocator>;
+    }
+  }
+
+  static constexpr bool copies_key = !moves_whole_safely() && can_be_copied<Key>();
 
  public:
   // Whether a value still has its key when making another from it has thrown.
-  static constexpr bool failure_spares_key =
-      copies_key ||
-      (std::is_nothrow_move_constructible_v<mapped> && !std::uses_allocator_v<mapped, Allocator>);
+  static constexpr bool failure_spares_key = copies_key || moves_whole_safely();
 
   // Calls `make` with what a new value is constructed from.
   template <class Make>
   static auto apply(Value& from, Make make) {
-    if constexpr (copies_key) {
-      return make(from.first, std::move(from.second));
+    using source = std::conditional_t<copies_key, const Key&, Key&&>;
+    if constexpr (is_set) {
+      return make(static_cast<source>(from));
     } else {
-      return make(std::move(key_in(from)), std::move(from.second));
+      return make(static_cast<source>(key_in(from)), std::move(from.second));
     }
   }
 
   // Returns whether `origin` has its key.
-  static bool give_back(Value& moved, Value& origin) noexcept {
-    move_back(moved.second, origin.second);
+  static bool give_back(Value& moved, Value& origin, const Allocator& allocator) noexcept {
+    if constexpr (!is_set) move_back(moved.second, origin.second, allocator);
     if constexpr (copies_key) {
       return true;
     } else {
-      return move_back(key_in(moved), key_in(origin));
+      return move_back(key_in(moved), key_in(origin), allocator);
     }
   }
 
  private:
-  static Key& key_in(Value& value) noexcept { return const_cast<Key&>(value.first); }
-};
-
-// For a set.
-template <class Key, class Allocator>
-class value_mover<Key, Key, Allocator> {
- public:
-  static constexpr bool failure_spares_key = true;
-
-  template <class Make>
-  static auto apply(Key& from, Make make) {
-    return make(std::move(from));
+  static Key& key_in(Value& value) noexcept {
+    if constexpr (is_set) {
+      return value;
+    } else {
+      return const_cast<Key&>(value.first);
+    }
   }
-
-  static bool give_back(Key& moved, Key& origin) noexcept { return move_back(moved, origin); }
 };
 
 }  // namespace trefoil::detail::containers

@@ -63,8 +63,8 @@ class reading {
  public:
   // Iterators.
 
-  iterator begin() { return iterator(first_towards(right)); }
-  const_iterator begin() const { return const_iterator(first_towards(right)); }
+  iterator begin() { return iterator(position::begin(tree_, tree_.existing())); }
+  const_iterator begin() const { return const_iterator(position::begin(tree_, tree_.existing())); }
   const_iterator cbegin() const { return begin(); }
   iterator end() noexcept { return iterator(position(tree_)); }
   const_iterator end() const noexcept { return const_iterator(position(tree_)); }
@@ -217,8 +217,8 @@ class reading {
 
   template <class K>
   position bound(const K& key, side of_key) const {
-    tree_type* tree = searchable(key);
-    return tree != nullptr ? position::bound(*tree, key, of_key) : position(tree_);
+    if (is_unordered<key_compare, key_type>(key)) return position(tree_);
+    return position::bound(tree_, tree_.existing(), key, of_key);
   }
 
   // The second is never before the first, whatever happens between the two searches.

@@ -153,8 +153,9 @@ class updating : public reading<Kind> {
 
   iterator unsafe_erase(const const_iterator& first, const const_iterator& last) {
     iterator at{position(cursor_of(first))};
-    for (auto limit = container_limit(first, last); limit.admits(cursor_of(at));)
-      at = unsafe_erase(at);
+    auto limit = container_limit(first, last);
+    limit.ignore_gap();
+    while (limit.admits(cursor_of(at))) at = unsafe_erase(at);
     return at;
   }
 
@@ -232,7 +233,10 @@ class updating : public reading<Kind> {
         if (unlinked != nullptr) unlinked->enter_tree(number);
       }
     } guard{&foreign, foreign.number()};
-    return updates<Kind>::link(this->tree_.get(), guard.unlinked, if_present::keep).second;
+    const bool linked =
+        updates<Kind>::link(this->tree_.get(), guard.unlinked, if_present::keep).second;
+    if (linked) foreign.note_merged();
+    return linked;
   }
 
   node_type detach(const position& at) {

@@ -21,10 +21,16 @@ template <class Char, class Traits>
 inline constexpr bool is_string_view<std::basic_string_view<Char, Traits>> = true;
 
 template <class Key>
+inline constexpr bool has_standard_traits = false;
+template <class Char>
+inline constexpr bool has_standard_traits<std::basic_string_view<Char>> = true;
+
+template <class Key>
 inline constexpr bool is_copyable_span = false;
 template <class Element, std::size_t Extent>
 inline constexpr bool is_copyable_span<std::span<Element, Extent>> =
-    std::is_copy_constructible_v<Element> && !std::is_volatile_v<Element>;
+    std::is_trivially_copyable_v<Element> && std::is_copy_constructible_v<Element> &&
+    !std::is_volatile_v<Element>;
 
 template <class Key>
 concept view_key = is_string_view<std::remove_cv_t<Key>> || is_copyable_span<std::remove_cv_t<Key>>;
@@ -51,11 +57,10 @@ class key_order {
   // whole copies of them could take far more memory than the user's keys do.
   static decltype(auto) key_between(const Key& key,
                                     [[maybe_unused]] const Key& neighbour) noexcept {
-    if constexpr (is_string_view<std::remove_cv_t<Key>> && natural_order<Compare, Key>) {
+    if constexpr (has_standard_traits<std::remove_cv_t<Key>> && natural_order<Compare, Key>) {
       const auto [smaller, greater] = std::minmax(key, neighbour);
-      const auto differs = std::mismatch(greater.begin(), greater.end(), smaller.begin(),
-                                         smaller.end(), Key::traits_type::eq)
-                               .first;
+      const auto differs =
+          std::mismatch(greater.begin(), greater.end(), smaller.begin(), smaller.end()).first;
       const auto length = static_cast<std::size_t>(differs - greater.begin()) + 1;
       return std::remove_cv_t<Key>(length < greater.size() ? greater.substr(0, length) : key);
     } else {
@@ -121,10 +126,8 @@ class kept_key<Key> {
   // There is room for one more, which ends a string for comparators that call strcmp.
   struct deleter {
     std::size_t room;
-    std::size_t constructed;
 
     void operator()(element* first) const noexcept {
-      std::destroy_n(first, constructed);
       std::allocator<element>().deallocate(first, room);
     }
   };
@@ -132,9 +135,8 @@ class kept_key<Key> {
 
   static elements copy_of(const Key& key) {
     const std::size_t room = key.size() + 1;
-    elements copy(std::allocator<element>().allocate(room), deleter{room, 0});
+    elements copy(std::allocator<element>().allocate(room), deleter{room});
     std::uninitialized_copy(key.begin(), key.end(), copy.get());
-    copy.get_deleter().constructed = key.size();
     if constexpr (is_string_view<view>) std::construct_at(copy.get() + key.size());
     return copy;
   }

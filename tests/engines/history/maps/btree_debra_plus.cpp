@@ -11,8 +11,16 @@ using neutralizing = btree_map<Key, long, std::less<Key>, map_traits<debra_plus,
 
 const joins<neutralizing<long>> in_leaves({.name = "btree_debra_plus", .neutralizes = true});
 
-// Entries are held out of line, and separators own their characters.
-const joins<neutralizing<std::string_view>> boxed({.name = "btree_debra_plus_views",
+// An order that the tree does not know, so that entries are held out of line.
+struct opaque_less {
+  bool operator()(long a, long b) const { return a < b; }
+};
+
+const joins<btree_map<long, long, opaque_less, map_traits<debra_plus, 4, 4>>> boxed(
+    {.name = "btree_debra_plus_boxed", .neutralizes = true});
+
+// Separators own their characters.
+const joins<neutralizing<std::string_view>> views({.name = "btree_debra_plus_views",
                                                    .neutralizes = true});
 
 }  // namespace
