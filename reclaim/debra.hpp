@@ -14,9 +14,9 @@ TREFOIL_API extern epoch_clock debra_clock;
 struct debra_reclaimer {
   static constexpr bool neutralizes = false;
 
-  struct hold : pin {
+  struct hold : announcing {
     explicit hold(thread_record& thread) noexcept
-        : pin(thread.announcements[debra_pin], debra_clock) {}
+        : announcing(thread.announcements[debra_attempt], debra_clock) {}
   };
 
   struct no_hazards {
@@ -28,7 +28,7 @@ struct debra_reclaimer {
 
   template <class Body>
   static bool attempt(thread_record& thread, Body&& body) {
-    const hold pinned(thread);
+    const hold held(thread);
     return body();
   }
 
@@ -41,8 +41,8 @@ struct debra_reclaimer {
   static word epoch() noexcept { return debra_clock.now.load(); }
 
   static bool try_advance(thread_record& thread) noexcept {
-    return debra_clock.try_advance(thread, debra_pin, [](thread_record& other, word epoch) {
-      return lags(other.announcements[debra_pin].load(), epoch);
+    return debra_clock.try_advance(thread, debra_attempt, [](thread_record& other, word epoch) {
+      return lags(other.announcements[debra_attempt].load(), epoch);
     });
   }
 

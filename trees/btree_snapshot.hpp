@@ -41,7 +41,7 @@ class btree_snapshot {
   explicit btree_snapshot(Tree& tree) : open_(tree, open_snapshot<Tree>::lasting) {}
 
   iterator begin() const {
-    return open_ ? iterator(open_.reader(), btree::edge_probe<layout>{left}) : iterator();
+    return open_ ? iterator(open_.reader(), btree::edge_locator<layout>{left}) : iterator();
   }
   iterator end() const { return open_ ? iterator(open_.reader()) : iterator(); }
   bool empty() const { return begin() == end(); }
@@ -97,7 +97,7 @@ class btree_snapshot {
   void scan(const Lo& lo, const Hi& hi, F f) const {
     if (!open_ || is_unordered<Compare, Key>(lo) || is_unordered<Compare, Key>(hi)) return;
     const auto& entries = open_.reader().tree->entries;
-    btree::walk_snapshot(open_.reader(), open_.reader().tree->probe(lo), right,
+    btree::walk_snapshot(open_.reader(), open_.reader().tree->locator_of(lo), right,
                          btree::leaves_fetched_ahead, [&](item each) {
                            const Key& key = entries.key_of(each);
                            const T& value = entries.value_of(each);
@@ -109,9 +109,9 @@ class btree_snapshot {
   template <class K>
   iterator bound(const K& key, side of_key) const {
     if (!open_ || is_unordered<Compare, Key>(key)) return end();
-    return btree::with_probe<layout>(
+    return btree::with_locator<layout>(
         open_.reader().tree->entries, key, of_key,
-        [&](const auto& probe) { return iterator(open_.reader(), probe); });
+        [&](const auto& locator) { return iterator(open_.reader(), locator); });
   }
 
   template <class K>

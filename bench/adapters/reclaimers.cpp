@@ -13,7 +13,7 @@ struct leaking : debra {
   };
 
   static bool attempt(trefoil::detail::thread_record&, auto&& body) { return body(); }
-  static std::uint64_t epoch() { return trefoil::detail::epoch_step; }
+  static std::uint64_t epoch() { return trefoil::detail::epoch_increment; }
   static bool try_advance(trefoil::detail::thread_record&) { return true; }
 };
 

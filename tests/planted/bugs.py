@@ -54,7 +54,7 @@ BUGS = [
         "at.state.version() + 1", "at.state.version()"),
     Bug("a transaction does not recheck the leaf", "trees/detail/btree/leaf_edit.hpp",
         "leaf.state.load() == seen.bits &&", ""),
-    Bug("a merge does not seal its leaves", "trees/detail/btree/tag_steps.hpp",
+    Bug("a merge does not seal its leaves", "trees/detail/btree/shared_steps.hpp",
         "state = node.seal();", "state{node.state.load()};"),
     Bug("a query across leaves does not recheck them", "trees/detail/btree/queries.hpp",
         "now.has(leaf_state::sealed) || !now.same_entries(reads_[i].state)", "false"),
@@ -63,8 +63,8 @@ BUGS = [
 
     # Reclamation
     Bug("a node is freed one epoch after its removal", "reclaim/detail/epochs/epoch.hpp",
-        "grace_period = 3 * epoch_step", "grace_period = epoch_step"),
-    Bug("a merged leaf is never retired", "trees/detail/btree/tag_steps.hpp",
+        "grace_period = 3 * epoch_increment", "grace_period = epoch_increment"),
+    Bug("a merged leaf is never retired", "trees/detail/btree/shared_steps.hpp",
         "change.unlink({child, sizeof(leaf)});", ""),
 
 

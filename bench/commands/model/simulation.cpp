@@ -192,7 +192,7 @@ class simulation {
     consult(self, [&] { return self.way->start(); });
   }
 
-  // Asks the policy for the next move, and pays for what it did to F.
+  // Asks the policy for the next move, and pays for what it did to the fallback count.
   template <class Question>
   void consult(worker& self, Question ask) {
     const word before = paths_.fallbacks().root();
@@ -232,7 +232,7 @@ class simulation {
     running.time = line.read(self, running.time, cost_);
   }
 
-  // F.
+  // the fallback count.
 
   void modify(worker& self, cached_line& line) {
     running.time = line.write(self, running.time, cost_) + cost_.fence;

@@ -1,11 +1,11 @@
-// A discrete-event model of threads that update one tree. The library's own policy code, F and
-// tuner take every decision; only transactions, memory and time are simulated.
+// A discrete-event model of threads that update one tree. The library's own policy code, the
+// fallback count and tuner take every decision; only transactions, memory and time are simulated.
 //
 // An update searches, reads a leaf, and follows its route. A transaction holds its leaf from begin
-// to commit, and aborts when another thread touches the leaf meanwhile; a fast one also when F's
-// root is written. A step is stale if its leaf changed after the search. A fallback claims its
-// leaf, and whoever meets the claim waits until it ends. A range query takes the paths as in the
-// thesis.
+// to commit, and aborts when another thread touches the leaf meanwhile; a fast one also when the
+// fallback count's root is written. A step is stale if its leaf changed after the search. A
+// fallback claims its leaf, and whoever meets the claim waits until it ends. A range query takes
+// the paths as in the thesis.
 //
 // Left out: SMT, memory bandwidth, internal nodes, reclamation, and the reads of a range query as a
 // cause of aborts. A range query on the fallback never has to start over.

@@ -26,7 +26,7 @@ constexpr float tolerated_failures = 1.0F / 256;  // of the steps that retry
 
 }  // namespace
 
-void attempt_history::absorb(const attempt_tally& fresh, float memory) noexcept {
+void attempt_memory::absorb(const attempt_tally& fresh, float memory) noexcept {
   const float kept = seen_.attempts() > memory ? memory / seen_.attempts() : 1;
   const auto blend = [&](float& old, unsigned added) {
     const float faded = old * kept;
@@ -39,7 +39,7 @@ void attempt_history::absorb(const attempt_tally& fresh, float memory) noexcept 
 }
 
 // With few retries on record, each is taken to be likely to commit. So a budget of 1 grows again.
-unsigned attempt_history::attempts_needed(float paying_share) const noexcept {
+unsigned attempt_memory::attempts_needed(float paying_share) const noexcept {
   const float chance = (seen_.retry_commits + 3) / (seen_.retries + 5);
   if (chance < paying_share) return 1;
   unsigned attempts = 1;
@@ -47,8 +47,8 @@ unsigned attempt_history::attempts_needed(float paying_share) const noexcept {
   return attempts;
 }
 
-unsigned attempt_history::revise(path taken, const attempt_tally& fresh, unsigned budget,
-                                 unsigned limit) noexcept {
+unsigned attempt_memory::revise(path taken, const attempt_tally& fresh, unsigned budget,
+                                unsigned limit) noexcept {
   const float paying_share = paying_share_of(taken);
   const auto distrust = static_cast<float>(1U << relapses_);
   absorb(fresh, budget == 0 ? closed_memory * distrust : open_memory);
@@ -69,7 +69,7 @@ unsigned attempt_history::revise(path taken, const attempt_tally& fresh, unsigne
   return near ? budget : wanted;
 }
 
-unsigned attempt_history::percent_committed() const noexcept {
+unsigned attempt_memory::percent_committed() const noexcept {
   return static_cast<unsigned>(100 * seen_.commits() / std::max(seen_.attempts(), 0.01F));
 }
 

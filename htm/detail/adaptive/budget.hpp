@@ -19,7 +19,7 @@ struct attempt_counts {
 
 using attempt_tally = attempt_counts<std::uint16_t>;
 
-class attempt_history {
+class attempt_memory {
  public:
   // Lets old attempts fade, adds the new ones, and returns the budget, from 0 to `limit`.
   unsigned revise(path taken, const attempt_tally& fresh, unsigned budget, unsigned limit) noexcept;

@@ -74,8 +74,9 @@ socket_tuning::socket_tuning(unsigned socket, const tuner& map) noexcept : numbe
   }
 }
 
-// A long stay in F keeps all others off the fast path, which costs each about a quarter of that
-// time. The thread then keeps its large steps out of F for as long as it has cost them together.
+// A long stay in the fallback count keeps all others off the fast path, which costs each about a
+// quarter of that time. The thread then keeps its large steps out of the fallback count for as long
+// as it has cost them together.
 void thread_tuning::note_stay(word entered, word left) noexcept {
   const word stay = left - entered;
   const word cost = std::min(stay * (map.threads() - 1) / 4, longest_deferral);
@@ -130,7 +131,8 @@ void tuner::review(thread_tuning& thread) noexcept {
   start_afresh(thread, era_.load(relaxed));
 }
 
-// A socket reports less often as it has more threads, unless they are queueing at its leaf of F.
+// A socket reports less often as it has more threads, unless they are queueing at its share of the
+// fallback count.
 bool tuner::has_enough_to_tell(const socket_tuning& socket) const noexcept {
   const step_tally& seen = socket.steps;
   return seen.steps >= tuning::review_period / 4 * (1 + socket.threads.load(relaxed) / 2) ||
@@ -142,10 +144,10 @@ void tuner::revise_budgets(socket_tuning& socket, const thread_tuning& thread) n
   for (unsigned number = 0; number < lane_count; ++number) {
     const thread_tuning::lane& lane = thread.lanes[number];
     if (lane.tally.attempts() == 0) continue;
-    attempt_history& history = socket.histories[number];
+    attempt_memory& memory = socket.memories[number];
     const unsigned before = socket.budgets[number].load(relaxed);
     const auto after = static_cast<std::uint16_t>(
-        history.revise(path_of_lane(number), lane.tally, before, limit_of(number)));
+        memory.revise(path_of_lane(number), lane.tally, before, limit_of(number)));
     if (after == before) continue;
     socket.budgets[number].store(after, relaxed);
     if (before == 0 && owner_.fallbacks_.counting_waived()) era_.fetch_add(1, relaxed);
@@ -154,7 +156,7 @@ void tuner::revise_budgets(socket_tuning& socket, const thread_tuning& thread) n
          : before == 0 ? policy_change::path_reopened
                        : policy_change::budget_tuned,
          static_cast<std::uint8_t>(socket.number), static_cast<std::uint8_t>(number),
-         lane.last_cause, after, static_cast<std::uint16_t>(history.percent_committed())},
+         lane.last_cause, after, static_cast<std::uint16_t>(memory.percent_committed())},
         relaxed);
   }
 }
@@ -188,7 +190,8 @@ void tuner::steer_counting() noexcept {
     owner_.fallbacks_.waive();
     enter(counting::waived);
   } else if (counting_ == counting::waived) {
-    // The middle path shows what the fast path would commit. Without one, F must be lowered to see.
+    // The middle path shows what the fast path would commit. Without one, the fallback count must
+    // be lowered to see.
     const bool promising = recent_.middle > 2 * price || owner_.middle_attempts_ == 0;
     const bool certain = recent_.middle > rare_fallback * recent_.fallback;
     if (!promising || (!certain && rounds_ < rounds_to_stay_waived_)) return;

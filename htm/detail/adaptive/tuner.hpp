@@ -1,12 +1,12 @@
 // What the adaptive policy knows of one map. Used only inside the compiled library.
 //
 //   thread   tallies its attempts, and keeps a copy of the budgets; no shared write per step
-//   socket   hears its threads now and then, and sets the budgets (budget.hpp); holds a leaf of F
-//   map      hears the sockets more rarely; waives counting in F, and has sockets take turns
+//   socket   hears its threads now and then, and sets the budgets (budget.hpp)
+//   map      hears the sockets more rarely; waives the fallback count, and has sockets take turns
 //
 // A socket and the map each have a guard that is only ever tried. Whoever finds it taken goes on,
 // so a thread that stalls in a review stops the tuning and no update. Only speed depends on the
-// statistics. The fixed policies use the tuner for the leaves of F alone.
+// statistics. The fixed policies use the tuner for the shares of the fallback count alone.
 #pragma once
 
 #include <trefoil/htm/detail/adaptive/budget.hpp>
@@ -17,8 +17,8 @@
 
 namespace trefoil::detail {
 
-// How steps ended, over all kinds. A tally counts only within one era. An era begins when F changes
-// state, or a path reopens while counting is waived.
+// How steps ended, over all kinds. A tally counts only within one era. An era begins when the
+// fallback count changes state, or a path reopens while counting is waived.
 struct step_tally {
   unsigned era = 0;
   unsigned steps = 0, fast = 0, middle = 0, fallback = 0, collided = 0;
@@ -29,13 +29,13 @@ struct step_tally {
 struct socket_tuning {
   socket_tuning(unsigned socket, const tuner& map) noexcept;
 
-  fallback_count::leaf leaf;
+  fallback_count::share share;
   const unsigned number;
   std::atomic<unsigned> threads{0};
   std::atomic<std::uint16_t> budgets[lane_count];
   std::atomic<unsigned> guard{0};  // of the rest
   step_tally steps;
-  attempt_history histories[lane_count];
+  attempt_memory memories[lane_count];
 };
 
 struct alignas(cache_line) thread_tuning {
@@ -107,14 +107,14 @@ struct alignas(cache_line) thread_tuning {
   step_tally steps;
   std::atomic<word> commits{0};
   fallback_count::flag uncounted{fallback_count::clear};
-  word keep_out_until = 0;  // of F
+  word keep_out_until = 0;  // of the fallback count
   word random_state;
   thread_tuning* next = nullptr;
   lane lanes[lane_count];
 };
 
-inline fallback_count::leaf* leaf_of(const thread_tuning* thread) noexcept {
-  return thread != nullptr ? &thread->socket->leaf : nullptr;
+inline fallback_count::share* share_of(const thread_tuning* thread) noexcept {
+  return thread != nullptr ? &thread->socket->share : nullptr;
 }
 
 class alignas(cache_line) tuner {

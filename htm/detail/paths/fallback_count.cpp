@@ -11,17 +11,18 @@ word locked() noexcept { return fork_generation() + 1; }
 
 }  // namespace
 
-void fallback_count::arrive(leaf* by) noexcept {
+void fallback_count::arrive(share* by) noexcept {
   if (by != nullptr) {
     for (word others = by->arrivals.load(); others != 0;) {
       if (by->arrivals.compare_exchange_weak(others, others + 1)) return;
     }
   }
   root_.fetch_add(1);
-  if (by != nullptr && by->arrivals.fetch_add(1) != 0) root_.fetch_sub(1);  // the leaf had its unit
+  if (by != nullptr && by->arrivals.fetch_add(1) != 0)
+    root_.fetch_sub(1);  // the share had its unit
 }
 
-void fallback_count::depart(leaf* by) noexcept {
+void fallback_count::depart(share* by) noexcept {
   if (by == nullptr || by->arrivals.fetch_sub(1) == 1) root_.fetch_sub(1);
 }
 
@@ -65,7 +66,7 @@ void fallback_count::unlock() noexcept {
 }
 
 void fallback_count::await_idle() const noexcept {
-  for (unsigned turn = 0; turn < tuning::patience && raised(); ++turn) spin_pause();
+  for (unsigned spin = 0; spin < tuning::patience && raised(); ++spin) spin_pause();
 }
 
 void fallback_count::await_lock() const noexcept {

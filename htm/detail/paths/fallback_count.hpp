@@ -1,16 +1,18 @@
-// The fallback count F, which keeps the fast path and the fallback apart. A fast transaction reads
-// its root, so raising it aborts those under way. For lock_elision it is the lock.
+// The fallback count, which keeps the fast path and the fallback apart. It counts the updates that
+// are on the fallback. A fast transaction reads its root, so raising it aborts those under way. For
+// lock_elision it is the lock.
 //
-// F is a scalable non-zero indicator, after "SNZI: Scalable NonZero Indicators". Updates count
-// themselves in the leaf of their socket, and a leaf above 0 has one unit in the root. That unit is
-// added before the leaf rises and taken after it falls, so the root errs only towards "raised".
+// It is a scalable non-zero indicator, after "SNZI: Scalable NonZero Indicators". Updates count
+// themselves in the share of their socket, and a share above 0 has one unit in the root. That unit
+// is added before the share rises and taken after it falls, so the root errs only towards "raised".
 //
-// Counting can be waived. F then stays raised, and an update only sets a flag of its own:
+// Counting can be waived. The count then stays raised, and an update only sets a flag of its own:
 //
 //   counting --waive--> waived --revoke_waiver--> draining --lower--> counting
 //
-// An update sets its flag and then checks the waiver; whoever lowers F has revoked the waiver and
-// then seen each flag clear. One of the two sees the other. One thread at a time may change state.
+// An update sets its flag and then checks the waiver; whoever lowers the count has revoked the
+// waiver and then seen each flag clear. One of the two sees the other. One thread at a time may
+// change state.
 //
 // That takes a fence. An update inside an epoch has had one already, so it leaves its flag standing
 // for the next, which only checks the waiver and then the flag. A standing flag is cleared by its
@@ -23,7 +25,7 @@ namespace trefoil::detail {
 
 class alignas(cache_line) fallback_count {
  public:
-  struct alignas(cache_line) leaf {
+  struct alignas(cache_line) share {
     atomic<word> arrivals{0};
   };
 
@@ -34,9 +36,9 @@ class alignas(cache_line) fallback_count {
   bool raised() const noexcept { return root() != 0; }
   bool counting_waived() const noexcept;
 
-  // An update departs by the leaf that it arrived by. Without one it counts in the root.
-  void arrive(leaf* by) noexcept;
-  void depart(leaf* by) noexcept;
+  // An update departs by the share that it arrived by. Without one it counts in the root.
+  void arrive(share* by) noexcept;
+  void depart(share* by) noexcept;
 
   // Returns false unless counting is waived.
   bool enter_uncounted(flag& own, const thread_record& thread) noexcept;

@@ -90,7 +90,7 @@ route::move route::wait(move how) noexcept {
   } else if (how == move::await_lock) {
     owner_.fallbacks_.await_lock();
   } else {
-    for (unsigned turn = 0; turn < pauses_; ++turn) spin_pause();
+    for (unsigned spin = 0; spin < pauses_; ++spin) spin_pause();
   }
   return resume();
 }
@@ -145,7 +145,7 @@ route::move route::enter_fallback() noexcept {
       entered_at_ = owner_.clock_();
     }
     ++counters_.setbacks_;
-    count.arrive(leaf_of(counters_.tuning_));
+    count.arrive(share_of(counters_.tuning_));
     presence_ = counted_in;
   }
   return move::fallback;
@@ -154,7 +154,7 @@ route::move route::enter_fallback() noexcept {
 route::move route::after_fallback(bool committed) noexcept {
   if (presence_ == holds_lock) owner_.fallbacks_.unlock();
   if (presence_ == flagged) fallback_count::leave_uncounted(tuning_->uncounted);
-  if (presence_ == counted_in) owner_.fallbacks_.depart(leaf_of(counters_.tuning_));
+  if (presence_ == counted_in) owner_.fallbacks_.depart(share_of(counters_.tuning_));
   if (tuning_ != nullptr) {
     tuning_->note_fallback(presence_ == counted_in);
     if (entered_at_ != 0) tuning_->note_stay(entered_at_, owner_.clock_());

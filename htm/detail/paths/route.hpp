@@ -29,9 +29,9 @@ class route {
   enum class move {
     fast,        // then `after_transaction`
     middle,      // the same
-    fallback,    // then `after_fallback`; F is raised
+    fallback,    // then `after_fallback`; the fallback count is raised
     touch,       // write to the step's pages, then `resume`
-    pause,       // for `pauses()` turns; this and the next two are followed by `wait` or `resume`
+    pause,       // for `pauses()` spins; this and the next two are followed by `wait` or `resume`
     await_idle,  // see fallback_count
     await_lock,
     done,
@@ -48,7 +48,7 @@ class route {
 
   unsigned pauses() const noexcept { return pauses_; }
 
-  // Whether the fallback under way has written to F.
+  // Whether the fallback under way has written to the fallback count.
   bool counted() const noexcept { return presence_ == counted_in || presence_ == holds_lock; }
 
   // The path that committed, or `none` if the step is stale. For a rewrite, `fallback` says that

@@ -35,16 +35,16 @@ class collector {
     }
     const word epoch = Reclaimer::epoch();
     if (!overdrawn(thread) && !bags.due(epoch)) return;
-    limbo_.seal(bags.take_filled(), epoch);
+    limbo_.hand_in(bags.take_filled(), epoch);
     if (overdrawn(thread)) advance(thread);
     if (const word latest = Reclaimer::epoch(); limbo_.first_visit(latest)) collect(thread, latest);
   }
 
   // Frees what no operation now running can reach.
   void flush(thread_record& thread, open_bags& bags) noexcept {
-    limbo_.seal(bags.take_filled(), Reclaimer::epoch());
+    limbo_.hand_in(bags.take_filled(), Reclaimer::epoch());
     if (limbo_.empty()) return;
-    for (word waited = 0; waited < grace_period; waited += epoch_step) {
+    for (word waited = 0; waited < grace_period; waited += epoch_increment) {
       if (Reclaimer::try_advance(thread)) continue;
       // The first try may have left the scan to another socket.
       if (socket_count() == 1 || !Reclaimer::try_advance(thread)) break;
@@ -62,10 +62,10 @@ class collector {
     return count;
   }
 
-  // At rest: frees `bags` and everything sealed, at once.
+  // At rest: frees `bags` and everything handed in, at once.
   void drain(open_bags& bags) noexcept {
     bags.free_spare();
-    limbo_.seal(bags.take_filled(), 0);
+    limbo_.hand_in(bags.take_filled(), 0);
     limbo_.empty_bags(limbo_.take_ripe(~word{0}), 0, [&](retired each) {
       owner_.destroy_object(each.object);
       return true;
@@ -102,7 +102,7 @@ class collector {
     if (overdrawn(thread)) advance(thread);
     const word epoch = Reclaimer::epoch();
     free_ripe(thread, bags.take_ripe(epoch), epoch);
-    if (bags.count() > most_local_bags) limbo_.seal(bags.take_filled(), epoch);
+    if (bags.count() > most_local_bags) limbo_.hand_in(bags.take_filled(), epoch);
     if (!limbo_.empty() && limbo_.first_visit(epoch)) collect(thread, epoch);
   }
 

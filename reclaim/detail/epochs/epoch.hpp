@@ -18,13 +18,13 @@
 
 namespace trefoil::detail {
 
-// An epoch is a multiple of `epoch_step`, which leaves an announcement room for flags.
-inline constexpr word epoch_step = 4;
-inline constexpr word grace_period = 3 * epoch_step;
+// An epoch is a multiple of `epoch_increment`, which leaves an announcement room for flags.
+inline constexpr word epoch_increment = 4;
+inline constexpr word grace_period = 3 * epoch_increment;
 
 class alignas(2 * cache_line) epoch_clock {
  public:
-  atomic<word> now{epoch_step};
+  atomic<word> now{epoch_increment};
 
   // Advances unless `holds_back(record, epoch)` for some thread, or the scan is left to another
   // socket. That happens to a thread at most once in an epoch.
@@ -35,18 +35,18 @@ class alignas(2 * cache_line) epoch_clock {
     const unsigned sockets = socket_count();
     update_location(thread);
     const unsigned home = socket_of_thread[thread.id].load() % sockets;
-    for (unsigned turn = 0; turn < sockets; ++turn) {
-      const unsigned socket = (home + turn) % sockets;
+    for (unsigned visited = 0; visited < sockets; ++visited) {
+      const unsigned socket = (home + visited) % sockets;
       if (sockets > 1 && passed_[socket].epoch.load() == epoch) continue;
       const std::span<thread_record> records = thread_records();
       for (std::size_t id = 0; id < records.size(); ++id) {
         if (sockets > 1 && socket_of_thread[id].load() % sockets != socket) continue;
-        if (turn > 0 && std::exchange(left_to_others, epoch) != epoch) return false;
+        if (visited > 0 && std::exchange(left_to_others, epoch) != epoch) return false;
         if (holds_back(records[id], epoch)) return false;
       }
       if (sockets > 1) passed_[socket].epoch.store(epoch);  // if late, it only costs a scan
     }
-    compare_and_set(now, epoch, epoch + epoch_step);
+    compare_and_set(now, epoch, epoch + epoch_increment);
     return true;
   }
 
@@ -62,17 +62,17 @@ inline bool lags(word announced, word epoch) noexcept {
   return announced != 0 && announced != epoch;
 }
 
-// Keeps an announcement up. Pins nest.
-class pin {
+// Keeps an announcement up. These nest.
+class announcing {
  public:
-  pin(atomic<word>& announcement, const epoch_clock& clock) noexcept
+  announcing(atomic<word>& announcement, const epoch_clock& clock) noexcept
       : announcement_(announcement), outermost_(announcement.load(relaxed) == 0) {
     // An exchange, as no read of a node may pass it. Partner: the scan in `try_advance`.
     if (outermost_) announcement_.exchange(clock.now.load());
   }
-  pin(const pin&) = delete;
-  pin& operator=(const pin&) = delete;
-  ~pin() {
+  announcing(const announcing&) = delete;
+  announcing& operator=(const announcing&) = delete;
+  ~announcing() {
     if (outermost_) announcement_.store(0, release);  // partner: the scan in `try_advance`
   }
 

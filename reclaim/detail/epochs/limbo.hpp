@@ -1,9 +1,9 @@
 // Where a structure's retired objects wait out their grace period.
 //
-// Each thread fills a bag of its own, then seals it with the epoch and hands it to the structure's
-// limbo. Any thread that updates the structure empties the bags that are ripe. So an idle thread
-// keeps at most one bag, and the structure's destructor can reach all its garbage. (A structure may
-// let threads keep a few more, and empty those themselves; see collector.hpp.)
+// Each thread fills a bag of its own, then dates it with the epoch and hands it in to the
+// structure's limbo. Any thread that updates the structure empties the bags that are ripe. So an
+// idle thread keeps at most one bag, and the structure's destructor can reach all its garbage. (A
+// structure may let threads keep a few more, and empty those themselves; see collector.hpp.)
 #pragma once
 
 #include <trefoil/reclaim/detail/epochs/reclaimer.hpp>
@@ -28,8 +28,8 @@ struct bag {
   retired objects[capacity];
 };
 
-// One thread's bags, before they are sealed. A forked child may inherit them from any instruction,
-// so each store leaves them valid, at worst with a bag lost.
+// One thread's bags, before they are handed in. A forked child may inherit them from any
+// instruction, so each store leaves them valid, at worst with a bag lost.
 class open_bags {
  public:
   // Makes room, so that the next `count` calls of `add` cannot fail.
@@ -112,17 +112,17 @@ class open_bags {
 class limbo {
  public:
   // `epoch` was read after every object in the chain was unlinked.
-  void seal(bag* chain, word epoch) noexcept {
+  void hand_in(bag* chain, word epoch) noexcept {
     if (chain == nullptr) return;
     bag* last = chain;
     for (bag* each = chain; each != nullptr; each = each->next) {
       each->epoch = epoch;
       last = each;
     }
-    push_chain(sealed_, chain, last);
+    push_chain(handed_in_, chain, last);
   }
 
-  bool empty() const noexcept { return sealed_.load() == nullptr; }
+  bool empty() const noexcept { return handed_in_.load() == nullptr; }
 
   // True once for each epoch, so that a stalled epoch does not mean endless passes over the bags.
   bool first_visit(word epoch) noexcept {
@@ -134,13 +134,13 @@ class limbo {
     bag* ripe = nullptr;
     bag* waiting = nullptr;
     bag* last_waiting = nullptr;
-    for (bag* rest = sealed_.exchange(nullptr); rest != nullptr;) {
+    for (bag* rest = handed_in_.exchange(nullptr); rest != nullptr;) {
       bag* each = std::exchange(rest, rest->next);
       bag*& chain = each->epoch + grace_period <= epoch ? ripe : waiting;
       each->next = std::exchange(chain, each);
       if (last_waiting == nullptr) last_waiting = waiting;
     }
-    if (waiting != nullptr) push_chain(sealed_, waiting, last_waiting);
+    if (waiting != nullptr) push_chain(handed_in_, waiting, last_waiting);
     return ripe;
   }
 
@@ -153,12 +153,12 @@ class limbo {
           std::remove_if(each->objects, each->objects + each->count, dispose);
       each->count = static_cast<unsigned>(declined_end - each->objects);
       each->next = nullptr;
-      each->count == 0 ? destroy(each) : seal(each, epoch);
+      each->count == 0 ? destroy(each) : hand_in(each, epoch);
     }
   }
 
  private:
-  atomic<bag*> sealed_{nullptr};
+  atomic<bag*> handed_in_{nullptr};
   atomic<word> visited_{0};
 };
 

@@ -39,7 +39,7 @@ void restore_floating_point_modes([[maybe_unused]] void* context) {
 void on_signal(int /*signal*/, siginfo_t* /*info*/, void* context) {
   thread_record* thread = this_thread;
   if (thread == nullptr) return;
-  atomic<word>& announcement = thread->announcements[debra_plus_pin];
+  atomic<word>& announcement = thread->announcements[debra_plus_attempt];
   if ((announcement.load() & doomed) == 0) return;
   recovery_state& state = states[thread->id];
   if (state.shields.load(relaxed) != 0 || state.recovery_point.load(relaxed) == nullptr) {
@@ -86,18 +86,18 @@ bool corner(unsigned id, [[maybe_unused]] int signal) {
 
 // Returns whether `other` is now harmless. Without membarrier, it is once its handler has run.
 bool neutralize(thread_record& thread, thread_record& other, word announced) {
-  atomic<word>& announcement = other.announcements[debra_plus_pin];
+  atomic<word>& announcement = other.announcements[debra_plus_attempt];
   const int signal = debra_plus_signal();
   if (action_of(signal).sa_sigaction != on_signal) return false;
-  word mark = announced;  // of this one attempt, so the last step cannot flag a later one
+  word doom = announced;  // of this one attempt, so the last step cannot flag a later one
   if ((announced & doomed) == 0) {
-    mark = thread.next_serial() * epoch_step | doomed;
-    if (!compare_and_set(announcement, announced, mark)) return false;
+    doom = thread.next_serial() * epoch_increment | doomed;
+    if (!compare_and_set(announcement, announced, doom)) return false;
   } else if (!force_delivery()) {
     return false;  // more signals would only pile up
   }
   const auto id = static_cast<unsigned>(&other - (&thread - thread.id));
-  return corner(id, signal) && compare_and_set(announcement, mark, mark | harmless);
+  return corner(id, signal) && compare_and_set(announcement, doom, doom | harmless);
 }
 
 // Runs on a thread's first attempt with this record.
@@ -157,7 +157,7 @@ bool run_neutralizable(thread_record& thread, bool (*body)(void*), void* context
   const struct withdrawal {
     thread_record& thread;
     ~withdrawal() {
-      thread.announcements[debra_plus_pin].store(0, release);  // partner: `try_advance`
+      thread.announcements[debra_plus_attempt].store(0, release);  // partner: `try_advance`
       std::atomic_signal_fence(std::memory_order_seq_cst);
       states[thread.id].recovery_point.store(nullptr, relaxed);
     }
@@ -170,7 +170,8 @@ bool run_neutralizable(thread_record& thread, bool (*body)(void*), void* context
     return false;
   }
   state.recovery_point.store(&recovery_point, relaxed);
-  thread.announcements[debra_plus_pin].exchange(debra_plus_clock.now.load());  // as in `pin`
+  thread.announcements[debra_plus_attempt].exchange(
+      debra_plus_clock.now.load());  // as in `announcing`
   return body(context);
 }
 
@@ -180,9 +181,9 @@ void jump_to_recovery(recovery_state& state) noexcept {
 
 bool debra_plus_reclaimer::try_advance(thread_record& thread) noexcept {
   return debra_plus_clock.try_advance(
-      thread, debra_plus_pin, [&](thread_record& other, word epoch) {
+      thread, debra_plus_attempt, [&](thread_record& other, word epoch) {
         if (lags(other.announcements[debra_plus_hold].load(), epoch)) return true;
-        const word announced = other.announcements[debra_plus_pin].load();
+        const word announced = other.announcements[debra_plus_attempt].load();
         if ((announced & harmless) != 0 || !lags(announced, epoch)) return false;
         if ((announced & doomed) == 0 && announced > epoch) return true;
         return pace(thread).failed_advances < tuning::failures_before_neutralizing ||

@@ -103,7 +103,7 @@ class shield {
 
  private:
   void jump_if_doomed() const noexcept {
-    if ((thread_.announcements[debra_plus_pin].load() & doomed) != 0 &&
+    if ((thread_.announcements[debra_plus_attempt].load() & doomed) != 0 &&
         state_.shields.load(relaxed) == 0 && state_.recovery_point.load(relaxed) != nullptr) {
       jump_to_recovery(state_);
     }
@@ -118,9 +118,9 @@ struct debra_plus_reclaimer {
   static constexpr bool neutralizes = true;
 
   // Inside an attempt it protects only what is read after it began.
-  struct hold : pin {
+  struct hold : announcing {
     explicit hold(thread_record& thread) noexcept
-        : pin(thread.announcements[debra_plus_hold], debra_plus_clock) {}
+        : announcing(thread.announcements[debra_plus_hold], debra_plus_clock) {}
   };
 
   static void prepare() { install_neutralization_handler(); }
@@ -129,7 +129,7 @@ struct debra_plus_reclaimer {
   template <class Body>
   static bool attempt(thread_record& thread, Body&& body) {
     auto call = [&]() -> bool { return body(); };
-    if (thread.announcements[debra_plus_pin].load(relaxed) != 0 ||
+    if (thread.announcements[debra_plus_attempt].load(relaxed) != 0 ||
         thread.announcements[debra_plus_hold].load(relaxed) != 0) [[unlikely]] {
       return shielded(thread, nothing_shared, [&] {
         const hold held(thread);

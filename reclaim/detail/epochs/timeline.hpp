@@ -5,7 +5,7 @@
 // that time: the move is its linearization point. So whoever reads the clock and then finds no
 // snapshot before that reading knows that there never will be one.
 //
-// The snapshots form a list, newest first. A closed one is marked in its own link, and unlinked as
+// The snapshots form a list, newest first. A closed one is flagged in its own link, and unlinked as
 // in Harris's list. An object that outlives its grace period because a snapshot sees it hangs on
 // the newest such snapshot, which passes it to the next on closing.
 //

@@ -31,7 +31,7 @@ namespace trefoil::detail {
 template <class T>
 using atomic = std::atomic<T>;
 
-// One turn of a loop that waits for another thread.
+// One spin of a loop that waits for another thread.
 inline void spin_pause() noexcept {
 #if defined(__x86_64__)
   __builtin_ia32_pause();

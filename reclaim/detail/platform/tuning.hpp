@@ -11,7 +11,7 @@ inline constexpr unsigned thread_limit = 16384;    // at most 2^14, the room in 
 inline constexpr unsigned sequence_bits = 48;      // of a descriptor's sequence number
 inline constexpr unsigned leaf_version_bits = 18;  // a leaf is replaced before they wrap
 inline constexpr std::size_t bag_bytes = 8192;     // garbage gathered between collections
-inline constexpr unsigned patience = 64;           // turns of any bounded wait
+inline constexpr unsigned patience = 64;           // spins of any bounded wait
 inline constexpr unsigned failures_before_neutralizing = 4;
 inline constexpr unsigned review_period = 256;  // steps between two reports to the policy
 

@@ -13,8 +13,8 @@ struct hazard_slot;
 
 // The announcements of one thread: one for each way of entering an epoch.
 enum announcement_kind : unsigned {
-  debra_pin,
-  debra_plus_pin,
+  debra_attempt,
+  debra_plus_attempt,
   debra_plus_hold,
   announcement_kinds
 };

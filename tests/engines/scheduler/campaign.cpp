@@ -17,20 +17,20 @@ struct tally {
   std::uint64_t explorations = 0;
   std::uint64_t exhausted = 0;
   std::uint64_t schedules = 0;
-  std::uint64_t steps = 0;
+  std::uint64_t ticks = 0;
   deadline::duration time{};
 
   void add(const outcome& result, deadline::duration taken) {
     ++explorations;
     exhausted += result.exhausted ? 1 : 0;
     schedules += result.schedules;
-    steps += result.steps;
+    ticks += result.ticks;
     time += taken;
   }
 
   void print(const std::string& name) const {
     std::printf("%-26s %12" PRIu64 " %15" PRIu64 " %8.1f %7" PRIu64 " %9" PRIu64 "\n", name.c_str(),
-                schedules, steps, std::chrono::duration<double>(time).count(), explorations,
+                schedules, ticks, std::chrono::duration<double>(time).count(), explorations,
                 exhausted);
   }
 };
@@ -51,7 +51,7 @@ class campaign : public testing::Environment {
   }
 
   void TearDown() override {
-    std::printf("%-26s %12s %15s %8s %7s %9s\n", "", "schedules", "steps", "seconds", "tests",
+    std::printf("%-26s %12s %15s %8s %7s %9s\n", "", "schedules", "ticks", "seconds", "tests",
                 "exhausted");
     for (const auto* group : {&by_kind_, &by_map_}) {
       for (const auto& [name, sum] : *group) sum.print(name);

@@ -39,8 +39,8 @@ struct execution_state {
   thread_set ready = 0;
   unsigned halted = no_thread;
   unsigned waits = 0;
-  std::uint64_t steps = 0;
-  std::uint64_t thread_steps = 0;
+  std::uint64_t ticks = 0;
+  std::uint64_t thread_ticks = 0;
   unsigned site = 0;
   std::uint64_t trail = 0;
   bool in_transaction = false;
@@ -80,7 +80,7 @@ void pass_among(thread_set ready, action next) {
 }
 
 void offer_processor(action next, std::source_location where) {
-  ++state.thread_steps;
+  ++state.thread_ticks;
   state.site = where.line() * 101 + where.column();
   state.trail = state.trail * 1'000'003 + state.site;
   const thread_set others = state.ready & ~(1U << state.current);
@@ -151,10 +151,10 @@ void fail(const std::string& reason) {
   std::_Exit(EXIT_FAILURE);
 }
 
-void step(action what, const void* address, std::size_t size, std::source_location where) {
+void tick(action what, const void* address, std::size_t size, std::source_location where) {
   if (state.settings.chooser == nullptr) return;
-  if (++state.steps > state.settings.step_budget) {
-    fail("no progress: out of steps at " + name_of(where) +
+  if (++state.ticks > state.settings.tick_budget) {
+    fail("no progress: out of ticks at " + name_of(where) +
          (state.halted == no_thread ? "" : ", with a thread halted"));
   }
   if (state.in_transaction) {
@@ -169,7 +169,7 @@ void step(action what, const void* address, std::size_t size, std::source_locati
 }
 
 unsigned begin_transaction(std::source_location where) {
-  step(action::transaction, nullptr, 0, where);
+  tick(action::transaction, nullptr, 0, where);
   const unsigned status =
       state.current == no_thread ? committed : state.settings.chooser->pick_status(state.current);
   state.in_transaction = status == committed;
@@ -198,7 +198,7 @@ std::uint64_t execute(const task& scenario, const execution_settings& settings) 
   forget_freed_blocks();
   run_or_fail(scenario);
   state.settings.chooser = nullptr;
-  return state.thread_steps;
+  return state.thread_ticks;
 }
 
 }  // namespace trefoil::scheduler

@@ -1,4 +1,4 @@
-// One execution: threads that take turns on one real thread, a step at a time, as a strategy says.
+// One execution: threads that take turns on one real thread, a tick at a time, as a strategy says.
 #pragma once
 
 #include <cstddef>
@@ -36,7 +36,7 @@ void in_forked_child(const task& body);
 enum class action { read, write, wait, transaction };
 
 // Comes before each access to shared memory. Other threads may run meanwhile.
-void step(action what, const void* address, std::size_t size,
+void tick(action what, const void* address, std::size_t size,
           std::source_location where = std::source_location::current());
 
 // The status words of RTM.
@@ -49,7 +49,7 @@ constexpr unsigned explicit_abort(unsigned code) { return code << 24 | 1; }
 unsigned begin_transaction(std::source_location where);  // `committed` if the body is to run
 unsigned end_transaction(unsigned abort_code);
 
-// A signal: the thread with this thread-local pointer calls `handler` before its next step. The
+// A signal: the thread with this thread-local pointer calls `handler` before its next tick. The
 // handler may jump. Returns false if no other thread has the pointer.
 bool interrupt(const void* local, void (*handler)());
 
@@ -65,7 +65,7 @@ struct turn {
   unsigned current;     // not in `ready` if it has ended, is halted, or has waited too long
   action next;          // what `current` is about to do
   unsigned site;        // a hash of where in the source
-  std::uint64_t trail;  // a hash of the steps since `run` began
+  std::uint64_t trail;  // a hash of the ticks since `run` began
 };
 
 class strategy {
@@ -73,17 +73,17 @@ class strategy {
   virtual ~strategy() = default;
   virtual unsigned pick_thread(const turn& now) = 0;
   virtual unsigned pick_status(unsigned thread) = 0;         // of a transaction
-  virtual bool halts(unsigned /*thread*/) { return false; }  // asked before each step
+  virtual bool halts(unsigned /*thread*/) { return false; }  // asked before each tick
 };
 
 struct execution_settings {
   strategy* chooser;
-  std::uint64_t step_budget;
-  bool traced;                         // print each step
+  std::uint64_t tick_budget;
+  bool traced;                         // print each tick
   void (*report)(const std::string&);  // told of a failure, before the process exits
 };
 
-// Runs a scenario, and returns the number of steps that its threads took.
+// Runs a scenario, and returns the number of ticks that its threads took.
 std::uint64_t execute(const task& scenario, const execution_settings& settings);
 
 }  // namespace trefoil::scheduler

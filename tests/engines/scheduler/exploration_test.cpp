@@ -2,7 +2,7 @@
 //
 // The quick run is the same every time, and costs a map about a second unless it is `thorough`.
 // The long run (campaign.hpp) gives every map everything, two preemptions and ever new seeds.
-// A failure prints the variables that replay it, step by step.
+// A failure prints the variables that replay it, tick by tick.
 #include <gtest/gtest.h>
 
 #include <string>
@@ -34,7 +34,7 @@ class planner {
     }
   }
 
-  // A fork costs as much as thousands of steps, so the quick run takes two races.
+  // A fork costs as much as thousands of ticks, so the quick run takes two races.
   void add_forking() const {
     if (policy_ != fallback_only && policy_ != lock_elision) return;
     for (const race& plan : staged_races()) {
@@ -116,7 +116,7 @@ class planner {
       sum.exhausted = true;
       for (const unsigned aborts : abort_counts) {
         const outcome part = explore(body, halting{.aborts = aborts, .until = until});
-        sum = {sum.schedules + part.schedules, sum.steps + part.steps, part.failure, part.seed,
+        sum = {sum.schedules + part.schedules, sum.ticks + part.ticks, part.failure, part.seed,
                sum.exhausted && part.exhausted};
         if (!sum.failure.empty()) break;
       }

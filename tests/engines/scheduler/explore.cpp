@@ -27,7 +27,7 @@ namespace trefoil::scheduler {
 namespace {
 
 constexpr std::uint64_t unlimited = std::numeric_limits<std::uint64_t>::max();
-constexpr std::uint64_t step_budget = 200'000;
+constexpr std::uint64_t tick_budget = 200'000;
 constexpr itimerval watchdog{.it_interval = {}, .it_value = {.tv_sec = 10, .tv_usec = 0}};
 
 struct unmap {
@@ -48,7 +48,7 @@ std::unique_ptr<T, unmap> share(Arguments... arguments) {
 
 struct progress {
   std::uint64_t seed = 0;
-  std::uint64_t steps = 0;
+  std::uint64_t ticks = 0;
   bool exhausted = false;
   std::array<char, 8192> failure{};
 };
@@ -85,14 +85,14 @@ void report(const std::string& reason) {
 [[noreturn]] void run_batch(const scenario& body, search& chooser, const series& seeds) {
   const auto replayed = seed_to_replay();
   for (std::uint64_t i = 0; i < seeds.per_process && seeds.includes(shared->seed); ++i) {
-    // A loop without a step escapes the budget, but not this limit on processor time.
+    // A loop without a tick escapes the budget, but not this limit on processor time.
     if (i % 64 == 0) setitimer(ITIMER_VIRTUAL, &watchdog, nullptr);
     const std::uint64_t seed = shared->seed;
     chooser.begin(seed);
-    const std::uint64_t steps =
-        execute([&] { body(seed); }, {&chooser, step_budget, seed == replayed, report});
-    shared->exhausted = !chooser.end(steps);
-    shared->steps += steps;
+    const std::uint64_t ticks =
+        execute([&] { body(seed); }, {&chooser, tick_budget, seed == replayed, report});
+    shared->exhausted = !chooser.end(ticks);
+    shared->ticks += ticks;
     ++shared->seed;
     if (shared->exhausted) break;
   }
@@ -112,7 +112,7 @@ std::string run_in_child(const scenario& body, search& chooser, const series& se
   }
   if (shared->failure[0] != '\0') return shared->failure.data();
   if (WIFSIGNALED(status)) {
-    if (WTERMSIG(status) == SIGVTALRM) return "no progress: a loop that takes no step";
+    if (WTERMSIG(status) == SIGVTALRM) return "no progress: a loop that takes no tick";
     return std::string("crash: ") + strsignal(WTERMSIG(status));
   }
   return status == 0 ? "" : "crash: exit status " + std::to_string(WEXITSTATUS(status));
@@ -133,7 +133,7 @@ outcome run_series(const scenario& body, search& chooser, series seeds) {
   if (!failure.empty()) {
     failure += "\nTo replay, run this test with TREFOIL_REPLAY=" + std::to_string(shared->seed);
   }
-  return {shared->seed - seeds.first, shared->steps, failure, shared->seed, shared->exhausted};
+  return {shared->seed - seeds.first, shared->ticks, failure, shared->seed, shared->exhausted};
 }
 
 }  // namespace

@@ -5,7 +5,7 @@
 //
 // Executions happen in child processes, so a crash is one more failure and the caller's state never
 // changes. A failure names its seed. With TREFOIL_REPLAY set to that seed, the same test repeats
-// the executions that led up to it and prints each step of the failing one.
+// the executions that led up to it and prints each tick of the failing one.
 #pragma once
 
 #include <chrono>
@@ -24,14 +24,14 @@ using deadline = std::chrono::steady_clock::time_point;
 
 struct outcome {
   std::uint64_t schedules = 0;
-  std::uint64_t steps = 0;
+  std::uint64_t ticks = 0;
   std::string failure;     // empty if all passed
   std::uint64_t seed = 0;  // of the failure
   bool exhausted = false;  // no schedule was left
 };
 
 // Every schedule with at most this many preemptions and injected aborts. The scenario must take the
-// same steps whenever it gets the same schedule; that is checked.
+// same ticks whenever it gets the same schedule; that is checked.
 struct exhaustive {
   unsigned preemptions = 2;
   unsigned aborts = 0;
@@ -49,11 +49,11 @@ struct seeded {
 
 inline constexpr std::uint64_t seeds_per_process = 250;
 
-// Thread 0 is halted at each of its steps in turn, and the others must finish.
+// Thread 0 is halted at each of its ticks in turn, and the others must finish.
 struct halting {
   static constexpr unsigned always = ~0U;
 
-  unsigned rounds = 1;  // schedules of the others, for each step
+  unsigned rounds = 1;  // schedules of the others, for each tick
   unsigned aborts = 0;  // of thread 0's transactions, before each that runs
   deadline until = deadline::max();
 };

@@ -7,7 +7,7 @@ namespace trefoil::scheduler {
 
 void watch_allocated(const void* block, std::size_t size);
 
-// Overwrites the block, for the reads that are no steps. Returns false if it is withheld.
+// Overwrites the block, for the reads that are no ticks. Returns false if it is withheld.
 bool watch_freed(void* block, std::size_t size);
 
 // Reuse at once brings out ABA, but hides a late access. Between these two calls no block is

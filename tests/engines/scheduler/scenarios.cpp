@@ -32,7 +32,7 @@ void require(const history::verdict& result) {
 template <class Reclaimer>
 bool hurry() {
   const detail::current_thread thread;
-  for (detail::word passed = 0; passed < detail::grace_period; passed += detail::epoch_step) {
+  for (detail::word passed = 0; passed < detail::grace_period; passed += detail::epoch_increment) {
     if (!Reclaimer::try_advance(*thread)) return false;
   }
   return true;

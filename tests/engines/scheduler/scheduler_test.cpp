@@ -62,13 +62,13 @@ TEST(exhaustive, finds_a_race_at_its_bound_and_not_below) {
 }
 
 TEST(exhaustive, visits_every_interleaving) {
-  // A thread of three steps runs in four pieces, and two such interleave in C(8, 4) ways.
+  // A thread of three ticks runs in four pieces, and two such interleave in C(8, 4) ways.
   const scenario two_by_three = [](std::uint64_t) {
     atomic<int> cell;
-    const task steps = [&] {
+    const task ticks = [&] {
       for (int i = 0; i < 3; ++i) cell.store(i);
     };
-    run({steps, steps});
+    run({ticks, ticks});
   };
   EXPECT_EQ(explore(two_by_three, exhaustive{0}).schedules, 2);
   EXPECT_EQ(explore(two_by_three, exhaustive{1}).schedules, 8);
@@ -79,17 +79,17 @@ TEST(exhaustive, visits_every_interleaving) {
 TEST(exhaustive, notices_state_that_carries_over) {
   const scenario drifting = [](std::uint64_t) {
     static atomic<int> runs;
-    const task steps = [] {
+    const task ticks = [] {
       if (runs.fetch_add(1) == 0) runs.load();
       runs.load();
     };
-    run({steps, steps});
+    run({ticks, ticks});
   };
   EXPECT_TRUE(fails_with(explore(drifting, exhaustive{}), "the scenario is not deterministic"));
   EXPECT_EQ(explore(drifting, exhaustive{.isolated = true}).failure, "");
 }
 
-TEST(transaction, is_one_step_unless_it_aborts) {
+TEST(transaction, is_one_tick_unless_it_aborts) {
   EXPECT_EQ(explore(counting(add_in_transaction), exhaustive{3, 0}).failure, "");
   EXPECT_TRUE(fails_with(explore(counting(add_in_transaction), exhaustive{1, 1}), "lost update"));
   EXPECT_TRUE(fails_with(explore(counting(add_in_transaction), seeded{}), "lost update"));
@@ -164,7 +164,7 @@ TEST(execution, gives_each_thread_its_own_pointer) {
   EXPECT_EQ(explore(keeping, exhaustive{}).failure, "");
 }
 
-TEST(execution, runs_a_handler_before_the_next_step_of_its_thread) {
+TEST(execution, runs_a_handler_before_the_next_tick_of_its_thread) {
   static void* local;
   static bool handled;
   const scenario signalling = [](std::uint64_t) {

@@ -1,4 +1,4 @@
-// What TREFOIL_SEAM names: the library's atomics and transactions, as steps of the scheduler.
+// What TREFOIL_SEAM names: the library's atomics and transactions, as ticks of the scheduler.
 #pragma once
 
 #include <atomic>
@@ -28,7 +28,7 @@ class atomic {
   atomic& operator=(const atomic&) = delete;
 
   T load(order = seq_cst, site where = site::current()) const noexcept {
-    scheduler::step(scheduler::action::read, this, sizeof(atomic), where);
+    scheduler::tick(scheduler::action::read, this, sizeof(atomic), where);
     return value_;
   }
 
@@ -71,7 +71,7 @@ class atomic {
  private:
   template <class Change>
   T modify(Change change, site where) noexcept {
-    scheduler::step(scheduler::action::write, this, sizeof(atomic), where);
+    scheduler::tick(scheduler::action::write, this, sizeof(atomic), where);
     const T old = value_;
     value_ = static_cast<T>(change(old));
     return old;
@@ -81,14 +81,14 @@ class atomic {
 };
 
 inline void spin_pause(std::source_location where = std::source_location::current()) noexcept {
-  scheduler::step(scheduler::action::wait, nullptr, 0, where);
+  scheduler::tick(scheduler::action::wait, nullptr, 0, where);
 }
 
 inline void yield_processor(std::source_location where = std::source_location::current()) noexcept {
   spin_pause(where);
 }
 
-// A transaction aborts by the scheduler's choice, or runs as one step.
+// A transaction aborts by the scheduler's choice, or runs as one tick.
 template <class Body>
 unsigned transact(Body body, std::source_location where = std::source_location::current()) {
   const unsigned status = scheduler::begin_transaction(where);

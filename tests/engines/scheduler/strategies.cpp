@@ -22,7 +22,7 @@ void bounded_search::begin(std::uint64_t /*number*/) {
   depth_ = 0;
 }
 
-bool bounded_search::end(std::uint64_t /*steps*/) {
+bool bounded_search::end(std::uint64_t /*ticks*/) {
   if (depth_ < length_) fail("the scenario is not deterministic: it ended early");
   while (length_ > 0 && ++path_[length_ - 1].taken == path_[length_ - 1].options) --length_;
   return length_ > 0;
@@ -57,16 +57,16 @@ void random_search::begin(std::uint64_t number) {
   ++executions_;
   style_ = static_cast<style>(random_() % 3);
   switch_odds_ =
-      style_ != style::priorities ? 2U << random_() % 6 : 1 + expected_steps_ / (1 + random_() % 6);
-  steps_to_halt_ = may_halt_ && one_in(4) ? 1 + random_() % expected_steps_ : 0;
+      style_ != style::priorities ? 2U << random_() % 6 : 1 + expected_ticks_ / (1 + random_() % 6);
+  ticks_to_halt_ = may_halt_ && one_in(4) ? 1 + random_() % expected_ticks_ : 0;
   after_write_ = false;
   lowest_priority_ = 0;
   for (std::int64_t& priority : priority_) priority = static_cast<std::int64_t>(random_() >> 1);
   for (unsigned& rate : aborts_in_four_) rate = std::array{0, 0, 1, 2, 4}[random_() % 5];
 }
 
-bool random_search::end(std::uint64_t steps) {
-  expected_steps_ = steps + 1;
+bool random_search::end(std::uint64_t ticks) {
+  expected_ticks_ = ticks + 1;
   return true;
 }
 
@@ -99,18 +99,18 @@ unsigned random_search::pick_status(unsigned thread) {
 }
 
 bool random_search::halts(unsigned /*thread*/) {
-  if (steps_to_halt_ == 0) return false;
-  return --steps_to_halt_ == 0;
+  if (ticks_to_halt_ == 0) return false;
+  return --ticks_to_halt_ == 0;
 }
 
 void halting_search::begin(std::uint64_t number) {
   random_search::begin(number);
-  steps_left_ = number / rounds_;
+  ticks_left_ = number / rounds_;
   aborts_left_ = aborts_;
   halted_ = false;
 }
 
-bool halting_search::end(std::uint64_t steps) { return random_search::end(steps) && halted_; }
+bool halting_search::end(std::uint64_t ticks) { return random_search::end(ticks) && halted_; }
 
 unsigned halting_search::pick_thread(const turn& now) {
   return has(now.ready, 0) ? 0 : random_search::pick_thread(now);
@@ -128,7 +128,7 @@ unsigned halting_search::pick_status(unsigned thread) {
 
 bool halting_search::halts(unsigned thread) {
   if (thread != 0 || halted_) return false;
-  halted_ = steps_left_-- == 0;
+  halted_ = ticks_left_-- == 0;
   return halted_;
 }
 

@@ -13,7 +13,7 @@ namespace trefoil::scheduler {
 class search : public strategy {
  public:
   virtual void begin(std::uint64_t number) = 0;
-  virtual bool end(std::uint64_t steps) = 0;  // false if no schedule is left
+  virtual bool end(std::uint64_t ticks) = 0;  // false if no schedule is left
 };
 
 // Depth first through every schedule within the bounds, as in Musuvathi and Qadeer, "Iterative
@@ -24,7 +24,7 @@ class bounded_search : public search {
   bounded_search(unsigned preemptions, unsigned aborts) : bounds_{preemptions, aborts} {}
 
   void begin(std::uint64_t number) override;
-  bool end(std::uint64_t steps) override;
+  bool end(std::uint64_t ticks) override;
   unsigned pick_thread(const turn& now) override;
   unsigned pick_status(unsigned thread) override;
 
@@ -56,15 +56,15 @@ class random_search : public search {
   explicit random_search(bool may_halt) : may_halt_(may_halt) {}
 
   void begin(std::uint64_t number) override;
-  bool end(std::uint64_t steps) override;
+  bool end(std::uint64_t ticks) override;
   unsigned pick_thread(const turn& now) override;
   unsigned pick_status(unsigned thread) override;
   bool halts(unsigned thread) override;
 
  private:
   enum class style {
-    walk,  // switches to any thread, at any step
-    // Priorities that drop at a few steps, as in Burckhardt et al., "A Randomized Scheduler with
+    walk,  // switches to any thread, at any tick
+    // Priorities that drop at a few ticks, as in Burckhardt et al., "A Randomized Scheduler with
     // Probabilistic Guarantees of Finding Bugs".
     priorities,
     // Each line of source gets about as many switches, so rare code, such as helping, gets its
@@ -77,9 +77,9 @@ class random_search : public search {
 
   bool may_halt_;
   std::mt19937_64 random_;
-  std::uint64_t expected_steps_ = 32;
+  std::uint64_t expected_ticks_ = 32;
   std::uint64_t switch_odds_ = 1;
-  std::uint64_t steps_to_halt_ = 0;
+  std::uint64_t ticks_to_halt_ = 0;
   style style_ = style::walk;
   std::uint64_t executions_ = 0;
   std::array<std::uint32_t, 4093> visits_{};  // of each site
@@ -89,7 +89,7 @@ class random_search : public search {
   std::array<unsigned, max_threads> aborts_in_four_{};
 };
 
-// Thread 0 runs alone and is halted before its first step, then before its second, and so on to its
+// Thread 0 runs alone and is halted before its first tick, then before its second, and so on to its
 // last. Each time, the others run under `rounds` random schedules. Thread 0 gets `aborts` aborts
 // before each transaction that runs, which decides its path.
 class halting_search : public random_search {
@@ -98,7 +98,7 @@ class halting_search : public random_search {
       : random_search(false), rounds_(rounds), aborts_(aborts) {}
 
   void begin(std::uint64_t number) override;
-  bool end(std::uint64_t steps) override;
+  bool end(std::uint64_t ticks) override;
   unsigned pick_thread(const turn& now) override;
   unsigned pick_status(unsigned thread) override;
   bool halts(unsigned thread) override;
@@ -107,7 +107,7 @@ class halting_search : public random_search {
   unsigned rounds_;
   unsigned aborts_;
   unsigned aborts_left_ = 0;
-  std::uint64_t steps_left_ = 0;
+  std::uint64_t ticks_left_ = 0;
   bool halted_ = false;
 };
 

@@ -184,14 +184,14 @@ class epoch_scan : public testing::Test {
   ids scan(thread_record& thread, int socket, const thread_record* lagging = nullptr) {
     pretended_processor = socket;
     ids read;
-    clock_.try_advance(thread, debra_pin, [&](thread_record& other, word) {
+    clock_.try_advance(thread, debra_attempt, [&](thread_record& other, word) {
       read.push_back(static_cast<int>(other.id));
       return &other == lagging;
     });
     return read;
   }
 
-  word advances() const { return clock_.now.load() / epoch_step - 1; }
+  word advances() const { return clock_.now.load() / epoch_increment - 1; }
 
   epoch_clock clock_;
   pretended_machine machine_{machine_with_sockets(2)};
@@ -201,7 +201,7 @@ class epoch_scan : public testing::Test {
   std::jthread other_{[this] {
     pretended_processor = 1;
     far_ = &*current_thread();
-    near_.scan_left_to_others[debra_pin] = far_->scan_left_to_others[debra_pin] = 0;
+    near_.scan_left_to_others[debra_attempt] = far_->scan_left_to_others[debra_attempt] = 0;
     attached_.count_down();
     done_.wait();
   }};

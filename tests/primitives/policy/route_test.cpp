@@ -64,7 +64,8 @@ class policy : public testing::Test {
     return next;
   }
 
-  // One step. The log ends in F for a fallback that wrote to F, and in S for one that did not.
+  // One step. The log ends in F for a fallback that wrote to the count, and in S for one that did
+  // not.
   template <class Status>
   const std::string& step_by(actor& who, Status status, step_kind kind = step_kind::edit) {
     route way = route_of(who, kind);
@@ -112,7 +113,7 @@ class policy : public testing::Test {
   void collide_until_verdict(word together, word in_turns) {
     actor* const rivals[] = {&on_socket(0), &on_socket(1)};
     for (unsigned turn = 0, count = 0; count < 100'000; ++count) {
-      const std::string reason = map_->stats().reason;
+      const std::string reason = stats().reason;
       if (reason.ends_with("throughput") || reason.ends_with("together")) return;
       route way = route_of(*rivals[turn % 2]);
       if (way.start() == move::pause) {

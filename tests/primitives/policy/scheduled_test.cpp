@@ -1,5 +1,5 @@
-// F under the scheduler, on two sockets, while the adaptive policy waives and resumes counting.
-// No fast transaction may run while a step is on the fallback path.
+// The fallback count under the scheduler, on two sockets, while the adaptive policy waives and
+// resumes counting. No fast transaction may run while a step is on the fallback path.
 #include <gtest/gtest.h>
 
 #include <trefoil/htm/detail/paths/attempts.hpp>
@@ -66,7 +66,7 @@ scenario spells(path_policy policy, unsigned steps) {
     };
     run({[&] { work(true); }, [&] { work(false); }, [&] { work(false); }},
         {.exchange_thread_local = exchange_record});
-    if (shared.fallbacks().root() % (word{1} << 32) != 0) fail("F has lost count");
+    if (shared.fallbacks().root() % (word{1} << 32) != 0) fail("the fallback count has lost count");
   };
 }
 

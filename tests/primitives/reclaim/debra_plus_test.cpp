@@ -42,7 +42,7 @@ struct steady_map : bst_map<int, int>::with_reclaimer<Reclaimer> {
 // Advances the epoch as a thread would that has long failed to.
 void advance_impatiently(word epochs) {
   const current_thread thread;
-  for (const word goal = debra_plus::epoch() + epochs * detail::epoch_step;
+  for (const word goal = debra_plus::epoch() + epochs * detail::epoch_increment;
        debra_plus::epoch() < goal;) {
     thread->debra_plus_pace.failed_advances = 100;
     if (!debra_plus::try_advance(*thread)) std::this_thread::yield();
@@ -215,7 +215,7 @@ bool cuts_a_stalled_attempt_short(word flags, const std::function<void()>& updat
   const std::jthread other([&] {
     const current_thread thread;
     const bool finished = debra_plus::attempt(*thread, [&] {
-      thread->announcements[detail::debra_plus_pin].fetch_or(flags);
+      thread->announcements[detail::debra_plus_attempt].fetch_or(flags);
       for (stage = stalled; stage != released;) {
       }
       return true;

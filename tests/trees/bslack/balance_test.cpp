@@ -12,21 +12,21 @@
 namespace trefoil::test {
 namespace {
 
-using enum detail::bslack::step_kind;
+using enum detail::bslack::repair_kind;
 
 constexpr unsigned b = 5;
 
 std::atomic<unsigned> step_counts[5];
 bool repairs_after_erase = true;
 
-unsigned taken(detail::bslack::step_kind step) { return step_counts[static_cast<int>(step)]; }
+unsigned taken(detail::bslack::repair_kind step) { return step_counts[static_cast<int>(step)]; }
 
 template <class Traits>
 struct watched_balance : detail::bslack::balance<Traits> {
   static bool erase_may_unbalance(unsigned /*edges*/, unsigned /*count*/) {
     return repairs_after_erase;
   }
-  static void note_committed(detail::bslack::step_kind step) {
+  static void note_committed(detail::bslack::repair_kind step) {
     ++step_counts[static_cast<int>(step)];
   }
 };

@@ -37,7 +37,7 @@ struct open_map : map<int, int, std::less<int>, relaxed_traits<Allowed>, watched
 
   void repair_path(int key) {
     detail::operation op(tree());
-    rebalance(op, probe(tree().entries, key).cut_after());
+    rebalance(op, key_comparer(tree().entries, key).cut_after());
   }
 
   // One step below the topmost violation, as by a thread whose search passed before that was made.
@@ -47,7 +47,7 @@ struct open_map : map<int, int, std::less<int>, relaxed_traits<Allowed>, watched
     op.run([&] {
       std::optional<path_end> lowest;
       bool above = false;
-      tree().descend(probe(tree().entries, key).cut_after(), [&](const path_end& at) {
+      tree().descend(key_comparer(tree().entries, key).cut_after(), [&](const path_end& at) {
         const bool here = Rules::violations(at.parent_label(), label_of(at.last.child)) != 0;
         if (!std::exchange(above, here) && here) lowest = at;
         return false;

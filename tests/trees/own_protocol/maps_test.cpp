@@ -149,7 +149,7 @@ TEST(Kary, SproutsWhenALeafOverflowsAndPrunesAtOneChild) {
 TEST(Kary, ValidateNoticesADirtyLeafAndAFlag) {
   const opened<kary> map{1, 2, 3, 4};
   auto& root = detail::kary::inner<long, 4>::at(map.root());
-  expect_complaint(map, root.pending, detail::kary::flagged, "flagged or marked");
+  expect_complaint(map, root.info, detail::kary::flagged, "flagged or marked");
   expect_complaint(map, detail::kary::leaf::at(root.children[2]).dirty, true, "dirty");
 }
 

@@ -2,8 +2,8 @@
 // the tree of trees/detail/btree with these rules of balance.
 //
 // A node's degree is the number of its children or entries, and its slack is what that lacks of b.
-// In balance no node is tagged, no node has just one child, and no node's children would fit in
-// fewer nodes; that is, their slack totals less than b.
+// In balance no node is provisional, no node has just one child, and no node's children would fit
+// in fewer nodes; that is, their slack totals less than b.
 #pragma once
 
 #include <trefoil/trees/detail/btree/tree.hpp>
@@ -14,7 +14,7 @@ template <class Tree>
 class rebalancer;
 
 // The thesis's Root-Zero is part of whichever step makes a new root.
-enum class step_kind { root_replace, absorb, split, compress, one_child };
+enum class repair_kind { root_replace, absorb, split, compress, one_child };
 
 template <class Traits>
 struct balance {
@@ -42,11 +42,11 @@ struct balance {
   }
 
   // For tests, which hide it with their own.
-  static void note_committed(step_kind /*step*/) noexcept {}
+  static void note_committed(repair_kind /*step*/) noexcept {}
 };
 
 // What is out of balance among the children of a node.
-enum class violation { none, tag, slack, one_child };
+enum class violation { none, split, slack, one_child };
 
 // Called in an epoch. The children are not read at one instant, but whoever takes from one later
 // looks again.
@@ -63,7 +63,7 @@ violation violation_below(const Tree& tree, const typename Tree::inner& node) no
       total += btree::leaf_state{layout::as_leaf(child).state.load()}.count();
     } else {
       const typename Tree::inner& below = layout::as_inner(child);
-      if (below.tagged) return violation::tag;
+      if (below.provisional) return violation::split;
       total += below.degree;
       one_child |= below.degree == 1;
     }

@@ -10,7 +10,7 @@
 
 #include <trefoil/trees/detail/bslack/balance.hpp>
 #include <trefoil/trees/detail/bslack/suspects.hpp>
-#include <trefoil/trees/detail/btree/tag_steps.hpp>
+#include <trefoil/trees/detail/btree/shared_steps.hpp>
 
 namespace trefoil::detail::bslack {
 
@@ -34,15 +34,15 @@ class rebalancer {
   explicit rebalancer(operation<Tree>& op) noexcept
       : op_(op), tree_(op.tree()), build_(op), steps_(op) {}
 
-  // After an update at `probe`.
-  template <class Probe>
-  [[gnu::noinline]] void repair(const Probe& probe) {
-    clear_suspicion(probe, parent_of_leaf);
+  // After an update at `locator`.
+  template <class Locator>
+  [[gnu::noinline]] void repair(const Locator& locator) {
+    clear_suspicion(locator, parent_of_leaf);
     while (const auto next = suspects_.pop()) {
       if (next->highest_key) {
-        clear_suspicion(tree_.probe(next->highest_key->get()), next->node);
+        clear_suspicion(tree_.locator_of(next->highest_key->get()), next->node);
       } else {
-        clear_suspicion(btree::edge_probe<layout>{right}, next->node);
+        clear_suspicion(btree::edge_locator<layout>{right}, next->node);
       }
     }
   }
@@ -50,22 +50,22 @@ class rebalancer {
  private:
   static constexpr word parent_of_leaf = 0;  // stands for whichever node that is
 
-  template <class Probe>
-  void clear_suspicion(const Probe& probe, word suspect) {
-    while (op_.run([&] { return step_towards(probe, suspect); })) {
+  template <class Locator>
+  void clear_suspicion(const Locator& locator, word suspect) {
+    while (op_.run([&] { return step_towards(locator, suspect); })) {
     }
   }
 
-  // Returns true if the suspect is sound or gone, or if it took a step. Tags on the way go first.
-  template <class Probe>
-  bool step_towards(const Probe& probe, word suspect) {
+  // Returns true if the suspect is sound or gone, or if it took a step. Splits on the way go first.
+  template <class Locator>
+  bool step_towards(const Locator& locator, word suspect) {
     child_link top{&tree_.anchor, &tree_.anchor.root, child_now(tree_.time, tree_.anchor.root), {}};
     while (!is_leaf(top.child)) {
       inner& node = layout::as_inner(top.child);
       if (is_root(top) && node.degree == 1) return replace_root(top);
-      const unsigned index = probe.route(node, scalar_kernel{});
+      const unsigned index = locator.route(node, scalar_kernel{});
       const word child = child_now(tree_.time, node.children[index]);
-      if (top.child == suspect || steps_.is_tagged(child) ||
+      if (top.child == suspect || steps_.is_provisional(child) ||
           (suspect == parent_of_leaf && is_leaf(child))) {
         return violation_below(tree_, node) == violation::none || repair_children(top);
       }
@@ -78,7 +78,7 @@ class rebalancer {
 
   [[gnu::noinline]] bool replace_root(const child_link& top) {
     step_change change(op_);
-    return commit(step_kind::root_replace, change, top, steps_.replace_root(change, top));
+    return commit(repair_kind::root_replace, change, top, steps_.replace_root(change, top));
   }
 
   [[gnu::noinline]] bool repair_children(const child_link& top) {
@@ -87,14 +87,14 @@ class rebalancer {
     if (children == nullptr) return false;
     const unsigned degree = layout::as_inner(top.child).degree;
     for (unsigned i = 0; i < degree; ++i) {
-      if (!steps_.is_tagged(children[i])) continue;
-      return commit(degree < b ? step_kind::absorb : step_kind::split, change, top,
-                    steps_.lift_tag(change, top, children, i));
+      if (!steps_.is_provisional(children[i])) continue;
+      return commit(degree < b ? repair_kind::absorb : repair_kind::split, change, top,
+                    steps_.lift_split(change, top, children, i));
     }
     const word fresh = is_leaf(children[0]) ? redistribute<all_entries>(change, top, children)
                                             : redistribute<all_children>(change, top, children);
     const bool fewer = fresh != 0 && layout::as_inner(fresh).degree < degree;
-    return commit(fewer ? step_kind::compress : step_kind::one_child, change, top, fresh);
+    return commit(fewer ? repair_kind::compress : repair_kind::one_child, change, top, fresh);
   }
 
   // Compress shares all that a node's children hold evenly among as few as will do. One-Child is
@@ -153,13 +153,13 @@ class rebalancer {
 
   // The suspects are listed first, since nothing may fail after the commit. The lowest are checked
   // first, because their repair can unbalance those above.
-  bool commit(step_kind step, step_change& change, const child_link& top, word fresh) {
+  bool commit(repair_kind step, step_change& change, const child_link& top, word fresh) {
     if (fresh == 0) return false;
-    if (step == step_kind::compress && !is_root(top)) {
+    if (step == repair_kind::compress && !is_root(top)) {
       suspects_.push(op_, to_word(static_cast<inner*>(top.parent)), top.range);
     }
     if (!is_leaf(fresh)) suspects_.push(op_, fresh, top.range);
-    if (step != step_kind::root_replace && step != step_kind::absorb) {
+    if (step != repair_kind::root_replace && step != repair_kind::absorb) {
       const inner& node = layout::as_inner(fresh);
       for (unsigned i = 0; i < node.degree; ++i) {
         const word child = node.children[i].load(relaxed);  // not yet shared
@@ -174,7 +174,7 @@ class rebalancer {
   operation<Tree>& op_;
   Tree& tree_;
   builder build_;
-  btree::tag_steps<Tree> steps_;
+  btree::shared_steps<Tree> steps_;
   suspect_list<Tree> suspects_;
 };
 

@@ -19,7 +19,7 @@ struct map_operations {
   using tree_type = tree<entries, Traits, Balance>;
   using layout = typename tree_type::layout;
   using position = typename tree_type::position;
-  using sighting = typename tree_type::sighting;
+  using lookup_result = typename tree_type::lookup_result;
   using entry = std::pair<Key, T>;
 
   static constexpr abilities can{
@@ -39,7 +39,7 @@ struct map_operations {
   template <class K, class Take>
   static bool find_candidate(tree_type& tree, const K& key, Take take) {
     bool found = false;
-    nearest(tree, tree.probe(key), right, [&](const item* first) {
+    nearest(tree, tree.locator_of(key), right, [&](const item* first) {
       found = first != nullptr;
       if (found) show(*first, take);
     });
@@ -49,7 +49,7 @@ struct map_operations {
   // Whether a key is present is hard to predict, and a wrong guess stalls the lookups after it. So
   // nothing here branches on that, and the caller's compiler is given no branch to extend.
   static std::optional<T> get(tree_type* tree, const Key& key) {
-    sighting seen = look_up(tree, key);
+    lookup_result seen = look_up(tree, key);
     if constexpr (!takes_any_bits) seen.payload = seen.found != 0 ? seen.payload : 0;
     std::optional<T> value(std::in_place, entries::value_of({0, seen.payload}));
     if (seen.found == 0) value.reset();
@@ -60,7 +60,7 @@ struct map_operations {
   static bool put(tree_type& tree, const Key& key, const T& value, bool assign) {
     bool absent = false;
     updater<tree_type> writer(tree);
-    writer.template update<detail_level::rank>(tree.probe(key), [&](const position& at) {
+    writer.template update<detail_level::rank>(tree.locator_of(key), [&](const position& at) {
       absent = at.place.match == 0;
       return absent || assign ? put_at(writer.op(), at, key, value) : decision{};
     });
@@ -71,7 +71,7 @@ struct map_operations {
   template <class K, class Take>
   static bool remove(tree_type& tree, const K& key, Take take) {
     return updater<tree_type>(tree).template update<detail_level::match>(
-        tree.probe(key), [&](const position& at) -> decision {
+        tree.locator_of(key), [&](const position& at) -> decision {
           if (at.place.match == 0) return {};
           take(at.found);
           return {decision::remove};
@@ -105,7 +105,7 @@ struct map_operations {
     const auto commit = [&] {
       updater<tree_type> writer(tree);  // only now: `f` may have gone on in another thread
       return writer.template update<detail_level::rank>(
-          tree.probe(key), [&](const position& at) -> decision {
+          tree.locator_of(key), [&](const position& at) -> decision {
             if ((at.place.match != 0) != before.has_value()) return {};
             if (before && entries::identity_of(at.found) != identity) return {};
             return after ? put_at(writer.op(), at, key, *after) : decision{decision::remove};
@@ -128,12 +128,12 @@ struct map_operations {
   }
 
   static std::optional<entry> outermost(tree_type& tree, side edge) {
-    return first_from(tree, edge_probe<layout>{edge}, opposite(edge));
+    return first_from(tree, edge_locator<layout>{edge}, opposite(edge));
   }
 
   static bool empty(tree_type& tree) {
     bool none = true;
-    nearest(tree, edge_probe<layout>{left}, right,
+    nearest(tree, edge_locator<layout>{left}, right,
             [&](const item* first) { none = first == nullptr; });
     return none;
   }
@@ -141,8 +141,9 @@ struct map_operations {
   // The nearest entry towards `way` from one side of `key`.
   template <class K>
   static std::optional<entry> neighbour(tree_type& tree, const K& key, side of_key, side way) {
-    return with_probe<layout>(tree.entries, key, of_key,
-                              [&](const auto& probe) { return first_from(tree, probe, way); });
+    return with_locator<layout>(tree.entries, key, of_key, [&](const auto& locator) {
+      return first_from(tree, locator, way);
+    });
   }
 
   template <class K>
@@ -162,21 +163,22 @@ struct map_operations {
     if constexpr (!entries::boxed && same_key<Lo, Key> && same_key<Hi, Key>) {
       if (!tree.entries.less(lo, hi)) return;
       range_copy<tree_type> copy;
-      if (copy.read(tree, tree.probe(lo).lowest, tree.probe(hi).lowest)) return copy.show(visit);
+      if (copy.read(tree, tree.locator_of(lo).lowest, tree.locator_of(hi).lowest))
+        return copy.show(visit);
     }
-    scan_snapshot(tree, tree.probe(lo), [&](item each) {
+    scan_snapshot(tree, tree.locator_of(lo), [&](item each) {
       return tree.entries.less(entries::key_of(each), hi) && visit(each);
     });
   }
 
   template <class Lo, class F>
   static void scan_from(tree_type& tree, const Lo& lo, F f) {
-    scan_snapshot(tree, tree.probe(lo), shown_to(f));
+    scan_snapshot(tree, tree.locator_of(lo), shown_to(f));
   }
 
   template <class F>
   static void for_each(tree_type& tree, F f) {
-    scan_snapshot(tree, edge_probe<layout>{left}, shown_to(f));
+    scan_snapshot(tree, edge_locator<layout>{left}, shown_to(f));
   }
 
   static tree_shape validate(tree_type& tree) { return validator<tree_type>(tree).run(); }
@@ -201,7 +203,7 @@ struct map_operations {
   static bool find_payload(tree_type& tree, const K& key, Take take) {
     bool present = false;
     read_in_epoch<reclaimer>([&] {
-      const sighting seen = tree.look_up(tree.probe(key));
+      const lookup_result seen = tree.look_up(tree.locator_of(key));
       present = seen.found != 0;
       if (present) take(seen.payload);
       return true;
@@ -209,11 +211,11 @@ struct map_operations {
     return present;
   }
 
-  [[gnu::noinline]] static sighting look_up(tree_type* tree, Key key) {
-    sighting seen{};
+  [[gnu::noinline]] static lookup_result look_up(tree_type* tree, Key key) {
+    lookup_result seen{};
     if (tree == nullptr) return seen;
     read_in_epoch<reclaimer>([&] {
-      seen = tree->look_up(tree->probe(key));
+      seen = tree->look_up(tree->locator_of(key));
       return true;
     });
     return seen;
@@ -239,10 +241,10 @@ struct map_operations {
     from != nullptr ? void(to.emplace(entries::entry_of(*from))) : to.reset();
   }
 
-  template <class Probe>
-  static std::optional<entry> first_from(tree_type& tree, const Probe& probe, side way) {
+  template <class Locator>
+  static std::optional<entry> first_from(tree_type& tree, const Locator& locator, side way) {
     std::optional<entry> result;
-    nearest(tree, probe, way, [&](const item* first) { copy_entry(first, result); });
+    nearest(tree, locator, way, [&](const item* first) { copy_entry(first, result); });
     return result;
   }
 

@@ -97,11 +97,11 @@ class builder {
   // A node with `degree` children of `from`, starting at `first`.
   template <unsigned Nodes>
   word make_inner(const children_of<Nodes>& from, unsigned first, unsigned degree,
-                  const key_range& range, bool tagged = false) {
+                  const key_range& range, bool provisional = false) {
     inner& node = make_node<inner>(maker_, garbage::inner);
     node.degree = degree;
     node.skip = layout::skip_of(tree_.entries, range);
-    node.tagged = tagged;
+    node.provisional = provisional;
     std::fill(node.codes + degree - 1, std::end(node.codes), highest_code);
     for (unsigned i = 0; i < degree; ++i) {
       node.children[i].store(from.children[first + i], relaxed);  // published by the commit
@@ -113,10 +113,10 @@ class builder {
     return to_word(&node);
   }
 
-  word make_parent(const siblings& nodes, const key_range& range, bool tagged) {
+  word make_parent(const siblings& nodes, const key_range& range, bool provisional) {
     inner_contents contents(nodes.skip);
     gather(contents, nodes);
-    return make_inner(contents, 0, contents.count, range, tagged);
+    return make_inner(contents, 0, contents.count, range, provisional);
   }
 
   // A separator from `entry` on, and before `next`.

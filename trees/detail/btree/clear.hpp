@@ -61,7 +61,7 @@ void clear(Tree& tree) {
       if (!emptying.read_field(tree.anchor, tree.anchor.root, root)) return false;
       const word empty = builder<Tree>(op).make_leaf({}, 0, 0, both_edges);
       bookkeeper(op).reserve(Tree::layout::capacity +
-                             2);  // a lone leaf, its entries and a pruned history
+                             2);  // a lone leaf, its entries and a pruned list
       return emptying.replace(empty, effect::nothing);
     });
     retire_detached(op, held, root);

@@ -26,10 +26,10 @@ class leaf_cursor {
     return parent_ == nullptr ? key_range{} : parent_range_.of_children(*parent_, index_, index_);
   }
 
-  template <class Probe>
-  void seek(const Probe& probe) {
-    with_kernel_for<Probe>(tree().isa, [this, &probe](auto kernel) {
-      this->seek_by([&](const auto& node) { return probe.route(node, kernel); });
+  template <class Locator>
+  void seek(const Locator& locator) {
+    with_kernel_for<Locator>(tree().isa, [this, &locator](auto kernel) {
+      this->seek_by([&](const auto& node) { return locator.route(node, kernel); });
     });
   }
 
@@ -41,7 +41,7 @@ class leaf_cursor {
   }
 
   // Moves to the next leaf on one side. Returns false, and stays, at the edge of the tree.
-  bool step(side way) {
+  bool advance(side way) {
     if (parent_ == nullptr) return false;
     if (index_ != parent_->outermost(way)) {
       index_ += way == right ? 1 : -1;
@@ -54,13 +54,13 @@ class leaf_cursor {
     return true;
   }
 
-  // How many siblings to the right `probe` lies, or the last sibling.
-  template <class Probe, class Kernel>
-  unsigned steps_towards(const Probe& probe, Kernel kernel) const {
-    return parent_ == nullptr ? 0 : std::max(probe.route(*parent_, kernel), index_) - index_;
+  // How many siblings to the right `locator` lies, or the last sibling.
+  template <class Locator, class Kernel>
+  unsigned siblings_towards(const Locator& locator, Kernel kernel) const {
+    return parent_ == nullptr ? 0 : std::max(locator.route(*parent_, kernel), index_) - index_;
   }
 
-  // Fetches the leaves from `first` to `last` steps away, as far as they are siblings. Prefetching
+  // Fetches the leaves from `first` to `last` places away, as far as they are siblings. Prefetching
   // never faults, so it does not matter which version of them the parent names.
   void prefetch_siblings(side way, unsigned first, unsigned last) const noexcept {
     if (parent_ == nullptr) return;
@@ -74,7 +74,7 @@ class leaf_cursor {
 
   // If `last` lies to the right of all siblings, fetches the first leaves of its parent up to it.
   template <class Kernel>
-  void prefetch_cousins(const code_probe<layout>& last, Kernel kernel) const noexcept {
+  void prefetch_cousins(const code_locator<layout>& last, Kernel kernel) const noexcept {
     constexpr unsigned most_cousins = 8;
     if (!parent_range_.bounded(right) || last.lowest <= parent_range_.fences[right].key_code)
       return;
@@ -105,10 +105,10 @@ class leaf_cursor {
   [[gnu::noinline]] void cross_fence(side way) {
     const item fence = parent_range_.fences[way];
     if constexpr (layout::coding::exact) {
-      seek(code_probe<layout>{fence.key_code + way});
+      seek(code_locator<layout>{fence.key_code + way});
     } else {
       const auto& key = tree().entries.separator_key(fence);
-      seek(key_probe<layout, std::remove_cvref_t<decltype(key)>>{tree().entries, key, way});
+      seek(key_locator<layout, std::remove_cvref_t<decltype(key)>>{tree().entries, key, way});
     }
   }
 
@@ -136,10 +136,11 @@ struct leaf_view {
 
   item operator[](unsigned place) const noexcept { return node->at(order.at[place]); }
 
-  template <class Probe>
-  unsigned place_of(const Tree& tree, const Probe& probe) const {
-    return with_kernel_for<Probe>(tree.isa, [this, &probe](auto kernel) {
-      const spot found = probe.template locate<detail_level::order>(*node, state, kernel);
+  template <class Locator>
+  unsigned place_of(const Tree& tree, const Locator& locator) const {
+    return with_kernel_for<Locator>(tree.isa, [this, &locator](auto kernel) {
+      const place_in_leaf found =
+          locator.template locate<detail_level::order>(*node, state, kernel);
       return std::min<unsigned>(std::popcount(found.before), count);
     });
   }

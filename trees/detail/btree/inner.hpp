@@ -10,8 +10,8 @@ namespace trefoil::detail::btree {
 struct no_separators {};
 
 // Child i holds the keys above separator i - 1, up to and including separator i. Only the children
-// ever change. A tagged node is a split that its parent has not absorbed yet; it has two children,
-// and does not count towards the height.
+// ever change. A provisional node, which the thesis calls tagged, is a split that its parent has
+// not absorbed yet; it has two children, and does not count towards the height.
 template <unsigned Degree, bool Exact>
 struct alignas(cache_line) inner_node : parent_node {
   static_assert(Degree >= 4 && Degree <= 32, "node_degree must be from 4 to 32");
@@ -19,7 +19,7 @@ struct alignas(cache_line) inner_node : parent_node {
 
   unsigned degree;
   unsigned skip;
-  bool tagged;
+  bool provisional;
   alignas(cache_line) code codes[code_count];  // filled up with `highest_code`
   atomic<word> children[Degree];
   [[no_unique_address]] std::conditional_t<Exact, no_separators, word[Degree - 1]> separators;

@@ -11,18 +11,18 @@ namespace trefoil::detail::btree {
 
 inline constexpr unsigned leaves_fetched_ahead = 4;
 
-// Shows `visit` the entries from `probe` towards `way`, until it returns false. `admit` sees each
+// Shows `visit` the entries from `locator` towards `way`, until it returns false. `admit` sees each
 // leaf first. Returns false if `admit` did.
-template <class Tree, class Reader, class Probe, class Admit, class Visit>
-bool walk(const Reader& reader, const Probe& probe, side way, unsigned ahead, Admit admit,
+template <class Tree, class Reader, class Locator, class Admit, class Visit>
+bool walk(const Reader& reader, const Locator& locator, side way, unsigned ahead, Admit admit,
           Visit visit) {
   leaf_cursor<Tree, Reader> cursor(reader);
-  cursor.seek(probe);
+  cursor.seek(locator);
   prefetch(cursor.leaf());
   cursor.prefetch_siblings(way, 1, ahead);
   leaf_view<Tree> view;
   view.open(cursor.tree(), *cursor.leaf());
-  for (unsigned place = view.place_of(cursor.tree(), probe);;) {
+  for (unsigned place = view.place_of(cursor.tree(), locator);;) {
     if (!admit(view)) return false;
     if (way == right) {
       for (; place < view.count; ++place) {
@@ -33,18 +33,18 @@ bool walk(const Reader& reader, const Probe& probe, side way, unsigned ahead, Ad
         if (!visit(view[--place])) return true;
       }
     }
-    if (!cursor.step(way)) return true;
+    if (!cursor.advance(way)) return true;
     if (ahead != 0) cursor.prefetch_siblings(way, ahead, ahead);
     view.open(cursor.tree(), *cursor.leaf());
     place = way == right ? 0 : view.count;
   }
 }
 
-template <class Tree, class Probe, class Visit>
-void walk_snapshot(const past_reader<Tree>& reader, const Probe& probe, side way, unsigned ahead,
-                   Visit visit) {
+template <class Tree, class Locator, class Visit>
+void walk_snapshot(const past_reader<Tree>& reader, const Locator& locator, side way,
+                   unsigned ahead, Visit visit) {
   walk<Tree>(
-      reader, probe, way, ahead, [](const leaf_view<Tree>& /*view*/) { return true; }, visit);
+      reader, locator, way, ahead, [](const leaf_view<Tree>& /*view*/) { return true; }, visit);
 }
 
 // The leaves that a read of the present tree has relied on.
@@ -76,9 +76,9 @@ class leaf_reads {
   unsigned count_ = 0;
 };
 
-// Shows `take` the first entry from `probe` towards `way`, or null. Its last call counts.
-template <class Tree, class Probe, class Take>
-void nearest(Tree& tree, const Probe& probe, side way, Take take) {
+// Shows `take` the first entry from `locator` towards `way`, or null. Its last call counts.
+template <class Tree, class Locator, class Take>
+void nearest(Tree& tree, const Locator& locator, side way, Take take) {
   bool found = false;
   bool valid = false;
   item entry{};
@@ -93,7 +93,7 @@ void nearest(Tree& tree, const Probe& probe, side way, Take take) {
     const auto admit = [&](const leaf_view<Tree>& view) {
       return reads.add(*view.node, view.state);
     };
-    valid = walk<Tree>(present_reader<Tree>{&tree}, probe, way, 0, admit, visit) &&
+    valid = walk<Tree>(present_reader<Tree>{&tree}, locator, way, 0, admit, visit) &&
             reads.of_one_instant(tree.time);
     take(valid && found ? &entry : nullptr);
     return true;
@@ -101,15 +101,15 @@ void nearest(Tree& tree, const Probe& probe, side way, Take take) {
   if (valid) return;
   const open_snapshot<Tree> snapshot(tree);
   found = false;
-  walk_snapshot(snapshot.reader(), probe, way, 0, visit);
+  walk_snapshot(snapshot.reader(), locator, way, 0, visit);
   take(found ? &entry : nullptr);
 }
 
-// Shows `visit` the entries from `probe` on, as of one instant and outside any epoch.
-template <class Tree, class Probe, class Visit>
-[[gnu::noinline]] void scan_snapshot(Tree& tree, const Probe& probe, Visit visit) {
+// Shows `visit` the entries from `locator` on, as of one instant and outside any epoch.
+template <class Tree, class Locator, class Visit>
+[[gnu::noinline]] void scan_snapshot(Tree& tree, const Locator& locator, Visit visit) {
   const open_snapshot<Tree> snapshot(tree);
-  walk_snapshot(snapshot.reader(), probe, right, leaves_fetched_ahead, visit);
+  walk_snapshot(snapshot.reader(), locator, right, leaves_fetched_ahead, visit);
 }
 
 }  // namespace trefoil::detail::btree

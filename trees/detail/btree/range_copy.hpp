@@ -40,16 +40,16 @@ class range_copy {
     const code lo = lo_;
     const code hi = hi_;
     leaf_cursor<Tree, present_reader<Tree>> cursor({&tree});
-    cursor.seek_by([&](const auto& node) { return code_probe<layout>{lo}.route(node, kernel); });
+    cursor.seek_by([&](const auto& node) { return code_locator<layout>{lo}.route(node, kernel); });
     leaf_reads<Tree, most_leaves> reads;
     unsigned count = 0;
     for (unsigned siblings_left = 0;;) {
       if (siblings_left-- == 0) {
-        siblings_left = cursor.steps_towards(code_probe<layout>{hi - 1}, kernel);
+        siblings_left = cursor.siblings_towards(code_locator<layout>{hi - 1}, kernel);
         if (siblings_left >= most_leaves) return false;
         prefetch(cursor.leaf());
         cursor.prefetch_siblings(right, 1, siblings_left);
-        if (count == 0) cursor.prefetch_cousins(code_probe<layout>{hi - 1}, kernel);
+        if (count == 0) cursor.prefetch_cousins(code_locator<layout>{hi - 1}, kernel);
       }
       auto& node = *cursor.leaf();
       const leaf_state state = node.read_state(tree.time);
@@ -64,7 +64,7 @@ class range_copy {
         const key_range range = cursor.range();
         if (!range.bounded(right) || range.fences[right].key_code >= hi - 1) break;
       }
-      if (!cursor.step(right)) break;
+      if (!cursor.advance(right)) break;
     }
     count_ = count;
     return reads.of_one_instant(tree.time);

@@ -1,10 +1,10 @@
-// The six rebalancing steps of the relaxed (a,b)-tree. Four of them are in tag_steps.hpp.
+// The six rebalancing steps of the relaxed (a,b)-tree. Four of them are in shared_steps.hpp.
 //
-// A violation is a tagged node or an underfull one. It stays on the search path of the update that
-// made it, and that update repairs the topmost violation on the path until there is none.
+// A violation is a provisional node or an underfull one. It stays on the search path of the update
+// that made it, and that update repairs the topmost violation on the path until there is none.
 #pragma once
 
-#include <trefoil/trees/detail/btree/tag_steps.hpp>
+#include <trefoil/trees/detail/btree/shared_steps.hpp>
 
 namespace trefoil::detail::btree {
 
@@ -22,27 +22,28 @@ class rebalancer {
   explicit rebalancer(operation<Tree>& op) noexcept
       : op_(op), tree_(op.tree()), build_(op), steps_(op) {}
 
-  template <class Probe>
-  [[gnu::noinline]] void repair(const Probe& probe) {
-    while (op_.run([&] { return repair_topmost(probe); })) {
+  template <class Locator>
+  [[gnu::noinline]] void repair(const Locator& locator) {
+    while (op_.run([&] { return repair_topmost(locator); })) {
     }
   }
 
  private:
   // Returns true if there is no violation on the path, or if it repaired one.
-  template <class Probe>
-  bool repair_topmost(const Probe& probe) {
+  template <class Locator>
+  bool repair_topmost(const Locator& locator) {
     child_link upper{
         &tree_.anchor, &tree_.anchor.root, child_now(tree_.time, tree_.anchor.root), {}};
     if (is_leaf(upper.child)) return true;
-    if (const inner& root = layout::as_inner(upper.child); root.tagged || root.degree == 1) {
+    if (const inner& root = layout::as_inner(upper.child); root.provisional || root.degree == 1) {
       return repair_root(upper);
     }
     for (;;) {
       inner& parent = layout::as_inner(upper.child);
-      const unsigned index = probe.route(parent, scalar_kernel{});
+      const unsigned index = locator.route(parent, scalar_kernel{});
       const word child = child_now(tree_.time, parent.children[index]);
-      if (steps_.is_tagged(child) || is_underfull(child)) return repair_child(upper, index, child);
+      if (steps_.is_provisional(child) || is_underfull(child))
+        return repair_child(upper, index, child);
       if (is_leaf(child)) return true;
       upper = {&parent, &parent.children[index], child,
                upper.range.of_children(parent, index, index)};
@@ -72,15 +73,16 @@ class rebalancer {
     if (children == nullptr || children[index] != child) return false;
 
     const unsigned sibling = index == 0 ? 1 : index - 1;
-    if (steps_.is_tagged(child)) return lift_tag(change, top, children, index);
-    if (steps_.is_tagged(children[sibling])) return lift_tag(change, top, children, sibling);
+    if (steps_.is_provisional(child)) return lift_split(change, top, children, index);
+    if (steps_.is_provisional(children[sibling])) return lift_split(change, top, children, sibling);
     const unsigned first = std::min(index, sibling);
     return is_leaf(child) ? even_out(change, top, children, first, leaf_contents(parent.skip))
                           : even_out(change, top, children, first, inner_contents(parent.skip));
   }
 
-  bool lift_tag(step_change& change, const child_link& top, const word* children, unsigned index) {
-    const word fresh = steps_.lift_tag(change, top, children, index);
+  bool lift_split(step_change& change, const child_link& top, const word* children,
+                  unsigned index) {
+    const word fresh = steps_.lift_split(change, top, children, index);
     return fresh != 0 && change.replace(fresh, effect::rebalances);
   }
 
@@ -114,7 +116,7 @@ class rebalancer {
   operation<Tree>& op_;
   Tree& tree_;
   builder<Tree> build_;
-  tag_steps<Tree> steps_;
+  shared_steps<Tree> steps_;
 };
 
 }  // namespace trefoil::detail::btree

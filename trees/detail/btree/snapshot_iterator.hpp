@@ -29,12 +29,12 @@ class snapshot_iterator {
   // The end.
   explicit snapshot_iterator(const past_reader<Tree>& reader) : cursor_(reader) {}
 
-  // The first entry from `probe` on.
-  template <class Probe>
-  snapshot_iterator(const past_reader<Tree>& reader, const Probe& probe) : cursor_(reader) {
-    cursor_.seek(probe);
+  // The first entry from `locator` on.
+  template <class Locator>
+  snapshot_iterator(const past_reader<Tree>& reader, const Locator& locator) : cursor_(reader) {
+    cursor_.seek(locator);
     open_leaf();
-    place_ = view_.place_of(cursor_.tree(), probe);
+    place_ = view_.place_of(cursor_.tree(), locator);
     if (place_ == view_.count) next_leaf();
   }
 
@@ -78,9 +78,9 @@ class snapshot_iterator {
  private:
   void open_leaf() noexcept { view_.open(cursor_.tree(), *cursor_.leaf()); }
 
-  bool step_to_entries(side way) {
+  bool advance_to_entries(side way) {
     do {
-      if (!cursor_.step(way)) return false;
+      if (!cursor_.advance(way)) return false;
       cursor_.prefetch_siblings(way, leaves_fetched_ahead, leaves_fetched_ahead);
       open_leaf();
     } while (view_.count == 0);
@@ -89,16 +89,16 @@ class snapshot_iterator {
 
   [[gnu::noinline]] void next_leaf() {
     place_ = 0;
-    if (!step_to_entries(right)) view_ = {};
+    if (!advance_to_entries(right)) view_ = {};
   }
 
   [[gnu::noinline]] void previous_leaf() {
     const bool at_end = view_.node == nullptr;
     if (at_end) {
-      cursor_.seek(edge_probe<layout>{right});
+      cursor_.seek(edge_locator<layout>{right});
       open_leaf();
     }
-    if (!at_end || view_.count == 0) step_to_entries(left);
+    if (!at_end || view_.count == 0) advance_to_entries(left);
     place_ = view_.count;
   }
 

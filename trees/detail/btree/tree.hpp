@@ -2,7 +2,7 @@
 // state and its search. The other files of this folder hold its operations.
 #pragma once
 
-#include <trefoil/trees/detail/btree/probes.hpp>
+#include <trefoil/trees/detail/btree/locators.hpp>
 #include <trefoil/trees/detail/update/change.hpp>
 #include <trefoil/trees/detail/update/open_snapshot.hpp>
 
@@ -24,7 +24,7 @@ class tree : public tree_base<tree<Entries, Traits, Balance>, typename Traits::r
     atomic<word>* field;
     leaf* node;
     leaf_state state;
-    spot place;
+    place_in_leaf place;
     item found;  // if `place.match`
   };
 
@@ -47,34 +47,35 @@ class tree : public tree_base<tree<Entries, Traits, Balance>, typename Traits::r
   }
 
   template <class K>
-  auto probe(const K& key) const noexcept {
-    return probe_before<layout>(entries, key);
+  auto locator_of(const K& key) const noexcept {
+    return locator_before<layout>(entries, key);
   }
 
   // Called in an epoch. The linearization point of a lookup is the read of the leaf's state, or,
   // if the leaf has been replaced by then, the moment before that.
-  template <detail_level Level, class Probe>
-  position seek(const Probe& probe) {
-    return with_kernel_for<Probe>(
-        isa, [this, probe](auto kernel) { return this->template seek_with<Level>(probe, kernel); });
+  template <detail_level Level, class Locator>
+  position seek(const Locator& locator) {
+    return with_kernel_for<Locator>(isa, [this, locator](auto kernel) {
+      return this->template seek_with<Level>(locator, kernel);
+    });
   }
 
   // As much of a `position` as is returned in registers.
-  struct sighting {
+  struct lookup_result {
     word payload;
     word found;
   };
 
-  template <class Probe>
-  sighting look_up(const Probe& probe) {
-    return with_kernel_for<Probe>(isa, [this, probe](auto kernel) {
-      const position at = this->template seek_with<detail_level::match>(probe, kernel);
-      return sighting{at.found.payload, at.place.match};
+  template <class Locator>
+  lookup_result look_up(const Locator& locator) {
+    return with_kernel_for<Locator>(isa, [this, locator](auto kernel) {
+      const position at = this->template seek_with<detail_level::match>(locator, kernel);
+      return lookup_result{at.found.payload, at.place.match};
     });
   }
 
-  template <detail_level Level, class Probe, class Kernel>
-  position seek_with(const Probe& probe, Kernel kernel) {
+  template <detail_level Level, class Locator, class Kernel>
+  position seek_with(const Locator& locator, Kernel kernel) {
     position at;
     at.parent = &this->anchor;
     at.field = &this->anchor.root;
@@ -84,14 +85,14 @@ class tree : public tree_base<tree<Entries, Traits, Balance>, typename Traits::r
       inner& node = layout::as_inner(child);
       prefetch(&node, bytes_searched(layout::max_degree));
       at.parent = &node;
-      at.field = &node.children[std::size_t{probe.route(node, kernel)}];
+      at.field = &node.children[std::size_t{locator.route(node, kernel)}];
       child = at.field->load();
     }
     at.node = &layout::as_leaf(child);
     prefetch(at.node, bytes_searched(layout::capacity));
     do {
       at.state = at.node->read_state(this->time);
-      at.place = probe.template locate<Level>(*at.node, at.state, kernel);
+      at.place = locator.template locate<Level>(*at.node, at.state, kernel);
       // Without a match this reads the last slot, which saves a branch that is hard to predict.
       constexpr slot_mask last_slot = slot_mask{1} << (layout::capacity - 1);
       at.found = at.node->at(std::countr_zero(at.place.match | last_slot));

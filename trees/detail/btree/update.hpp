@@ -34,22 +34,22 @@ class updater {
 
   // `decide(position)` returns a decision, and may run more than once. It can put only if `Level`
   // is `rank`. Returns whether the tree changed.
-  template <detail_level Level, class Probe, class Decide>
-  bool update(const Probe& probe, Decide decide) {
+  template <detail_level Level, class Locator, class Decide>
+  bool update(const Locator& locator, Decide decide) {
     changed_ = op_.run([&] {
-      const position at = op_.tree().template seek<Level>(probe);
+      const position at = op_.tree().template seek<Level>(locator);
       const decision chosen = decide(at);
-      return chosen.what == decision::keep || apply(at, chosen, probe);
+      return chosen.what == decision::keep || apply(at, chosen, locator);
     });
     if (changed_ && unbalanced_) [[unlikely]]
-      repair_if_possible(op_, probe);
+      repair_if_possible(op_, locator);
     return changed_;
   }
 
   // Removes the outermost entry, after showing it to `take`. Returns false if there is none.
   template <class Take>
   bool pop(side edge, Take take) {
-    const edge_probe<layout> probe{edge};
+    const edge_locator<layout> locator{edge};
     bool only_leaf = false;
     const auto decide = [&](const position& at) -> decision {
       only_leaf = at.node->edges == both_edges;
@@ -57,9 +57,9 @@ class updater {
       take(at.found);
       return {decision::remove};
     };
-    while (!update<detail_level::match>(probe, decide)) {
+    while (!update<detail_level::match>(locator, decide)) {
       if (only_leaf) return false;
-      rebalancer<Tree>(op_).repair(probe);  // the leaf at the edge is empty
+      rebalancer<Tree>(op_).repair(locator);  // the leaf at the edge is empty
     }
     return true;
   }
@@ -75,14 +75,14 @@ class updater {
     return at.place.match != 0 && chosen.retires_match ? op_.tree().entry_at(at.found) : unlinked{};
   }
 
-  template <class Probe>
-  bool apply(const position& at, const decision& chosen, const Probe& probe) {
+  template <class Locator>
+  bool apply(const position& at, const decision& chosen, const Locator& locator) {
     const bool puts = chosen.what == decision::put;
     const leaf_state rest = at.state.without(at.place.match);
     unbalanced_ = !puts && layout::erase_may_unbalance(at.node->edges, rest.count());
     if (at.state.has(leaf_state::claimed | leaf_state::sealed) ||
         (puts && at.state.used() == layout::capacity) || op_.tree().time.may_be_seen(*at.node)) {
-      return rebuild(at, chosen, probe);
+      return rebuild(at, chosen, locator);
     }
     leaf_edit edit{
         *at.node,     at.node->columns(), op_.tree().time, at.state, puts ? rest.appended() : rest,
@@ -91,11 +91,12 @@ class updater {
     return op_.commit(edit, effect_of(at, chosen), {&removed, 1}) == outcome::committed;
   }
 
-  template <class Probe>
-  [[gnu::noinline]] bool rebuild(const position& at, const decision& chosen, const Probe& probe) {
+  template <class Locator>
+  [[gnu::noinline]] bool rebuild(const position& at, const decision& chosen,
+                                 const Locator& locator) {
     if (at.state.has(leaf_state::claimed) && !at.state.has(leaf_state::sealed)) {
       // The edit is a few instructions from its end, unless its thread has stalled.
-      for (unsigned turn = 0; turn < tuning::patience; ++turn) {
+      for (unsigned spin = 0; spin < tuning::patience; ++spin) {
         if (at.node->state.load() != at.state.bits) return false;
         spin_pause();
       }
@@ -125,7 +126,7 @@ class updater {
     word top = 0;
     if (splits) {
       leaf_cursor<Tree, present_reader<Tree>> cursor({&op_.tree()});
-      cursor.seek(probe);
+      cursor.seek(locator);
       if (cursor.leaf() != at.node) return false;
       unbalanced_ = at.parent != &op_.tree().anchor;
       const unsigned cut = split_point(contents.count, place, at);

@@ -28,21 +28,21 @@ class validator {
   }
 
  private:
-  void check(word child, const key_range& range, std::size_t depth, std::size_t untagged_depth) {
+  void check(word child, const key_range& range, std::size_t depth, std::size_t counted_depth) {
     require(!updates_finished_ || (child & pending) == 0, "every child pointer is settled");
-    if (!is_leaf(child)) return check_inner(layout::as_inner(child), range, depth, untagged_depth);
+    if (!is_leaf(child)) return check_inner(layout::as_inner(child), range, depth, counted_depth);
     check_leaf(layout::as_leaf(child), range);
-    if (shape_.leaves++ == 0) leaf_depth_ = untagged_depth;
-    require(untagged_depth == leaf_depth_, "all leaves lie equally deep, tagged nodes aside");
+    if (shape_.leaves++ == 0) leaf_depth_ = counted_depth;
+    require(counted_depth == leaf_depth_, "all leaves lie equally deep, provisional nodes aside");
     shape_.height = std::max(shape_.height, depth);
   }
 
   void check_inner(const typename Tree::inner& node, const key_range& range, std::size_t depth,
-                   std::size_t untagged_depth) {
+                   std::size_t counted_depth) {
     require(!node.marked.load(), "no node in the tree is finalized");
     require(!scx_protocol::in_progress(node.info.load()), "no node is frozen");
     require(node.degree >= 1 && node.degree <= layout::max_degree, "a node has 1 to b children");
-    require(!balanced_ || !node.tagged, "no node is tagged");
+    require(!balanced_ || !node.provisional, "no node is provisional");
     require(!balanced_ || node.degree >= (depth == 0 ? 2 : layout::min_degree),
             "the root has at least 2 children, and other nodes at least a");
     require(node.skip == layout::skip_of(entries_, range), "a node skips its range's prefix");
@@ -59,7 +59,7 @@ class validator {
                   range.of_children(node, i, i + 1));
         shape_.bytes += Tree::separator_at(separator).bytes;
       }
-      check(node.children[i].load(), own, depth + 1, untagged_depth + !node.tagged);
+      check(node.children[i].load(), own, depth + 1, counted_depth + !node.provisional);
     }
   }
 

@@ -22,9 +22,9 @@ class container : public updating<Kind> {
 
  private:
   using typename base::allocator_traits;
+  using typename base::cursor_type;
   using typename base::element;
   using typename base::list;
-  using typename base::position;
 
   static constexpr bool moves_whole =
       allocator_traits::propagate_on_container_move_assignment::value ||
@@ -132,7 +132,7 @@ class container : public updating<Kind> {
   void move_elements_from(container& other) {
     using moving = value_mover<key_type, value_type, allocator_type>;
     std::vector<std::pair<element*, element*>> twins;  // found before any key moves
-    for (position at = other.first_towards(right); at.get() != nullptr; at.step(right)) {
+    for (cursor_type at = other.first_towards(right); at.get() != nullptr; at.advance(right)) {
       twins.emplace_back(at.get(), nullptr);
     }
     node_type node;

@@ -1,10 +1,10 @@
 // What every iterator is: an element kept alive by a hazard slot, or the end; and the lookups that
 // lead to one.
 //
-// A step searches for the element's place, which works whether or not the element is still there.
-// The search also notes the next few slots of the leaf, which later steps use for as long as the
-// leaf is unchanged. A thread also keeps the last element that it found by a number, and finds it
-// again without a search or an epoch.
+// An advance searches for the element's place, which works whether or not the element is still
+// there. The search also notes the next few slots of the leaf, which later advances use for as long
+// as the leaf is unchanged. A thread also keeps the last element that it found by a number, and
+// finds it again without a search or an epoch.
 #pragma once
 
 #include <trefoil/trees/detail/containers/gap.hpp>
@@ -65,7 +65,7 @@ class cursor {
   }
 
   // `target` is in the tree as an epoch or snapshot sees it, or is not linked yet.
-  void hold(element& target) {
+  void stand_on(element& target) {
     slot_.protect(&target);
     element_ = &target;
     if constexpr (Kind::multi) sequence_ = target.number();
@@ -97,12 +97,13 @@ class cursor {
   // The first element towards `way` from one side of `key`, or the end.
   template <class K>
   static cursor nearest(tree_type& tree, const K& key, side of_key, side way) {
-    return btree::with_probe<typename tree_type::layout>(
-        tree.entries, key, of_key, [&](const auto& probe) { return first_from(tree, probe, way); });
+    return btree::with_locator<typename tree_type::layout>(
+        tree.entries, key, of_key,
+        [&](const auto& locator) { return first_from(tree, locator, way); });
   }
 
   static cursor outermost(tree_type& tree, side edge) {
-    return first_from(tree, btree::edge_probe<typename tree_type::layout>{edge}, opposite(edge));
+    return first_from(tree, btree::edge_locator<typename tree_type::layout>{edge}, opposite(edge));
   }
 
   // These are the ends of ranges, and know their gaps. `tree` is the owner's, or null.
@@ -110,20 +111,20 @@ class cursor {
   static cursor bound(const handle& owner, tree_type* tree, const K& key, side of_key) {
     const origin from = of_key == left ? origin::lower_bound : origin::upper_bound;
     if (tree == nullptr) return end_with_gap(owner, from);
-    return btree::with_probe<typename tree_type::layout>(
+    return btree::with_locator<typename tree_type::layout>(
         tree->entries, key, of_key,
-        [&](const auto& probe) { return first_from(*tree, probe, right, from); });
+        [&](const auto& locator) { return first_from(*tree, locator, right, from); });
   }
 
   static cursor begin(const handle& owner, tree_type* tree) {
     if (tree == nullptr) return end_with_gap(owner, origin::begin);
-    return first_from(*tree, btree::edge_probe<typename tree_type::layout>{left}, right,
+    return first_from(*tree, btree::edge_locator<typename tree_type::layout>{left}, right,
                       origin::begin);
   }
 
   // Moves to the neighbour towards `way`. If that throws, it stays.
-  void step(side way) {
-    if (upcoming_ == 0 || heading_ != heading_to(way) || !step_within_leaf()) search_next(way);
+  void advance(side way) {
+    if (upcoming_ == 0 || heading_ != heading_to(way) || !advance_within_leaf()) search_next(way);
     if (gap_.from() != origin::other) [[unlikely]]
       gap_ = {};
   }
@@ -146,7 +147,7 @@ class cursor {
   }
 
  private:
-  // The way of the last step or search.
+  // The way of the last advance or search.
   enum class heading : unsigned char { leftwards, rightwards, none, boundary };
 
   static constexpr word names_handle = 1;
@@ -165,18 +166,18 @@ class cursor {
   template <class K>
   [[gnu::noinline]] static match look_up(tree_type& tree, const K& key) {
     const current_thread thread;
-    const auto probe = tree.probe(key);
+    const auto locator = tree.locator_of(key);
     if constexpr (entries::coding::exact) {
       hazard_slot* const slot = free_hazard_slot(*thread);
       last_find& last = block_of(slot)->last;
-      const auto number = static_cast<word>(probe.lowest);
+      const auto number = static_cast<word>(locator.lowest);
       word found = last.object.load(relaxed);
       // Linearization point of a repeat: the load of the flag. An erase sets it before its commit,
       // and an unsafe_ removal changes the serial.
       if (last.key != number || last.structure != tree.serial ||
           to_pointer<element>(found)->erased()) {
         const typename reclaimer::hold held(*thread);
-        const auto seen = tree.look_up(probe);
+        const auto seen = tree.look_up(locator);
         if (seen.found == 0) return {};
         found = seen.payload;
         last.structure = tree.serial;
@@ -186,7 +187,7 @@ class cursor {
       return {to_pointer<element>(found), slot->take(found)};
     } else {
       const typename reclaimer::hold held(*thread);
-      const auto seen = tree.look_up(probe);
+      const auto seen = tree.look_up(locator);
       if (seen.found == 0) return {};
       return {to_pointer<element>(seen.payload), free_hazard_slot(*thread)->take(seen.payload)};
     }
@@ -226,7 +227,7 @@ class cursor {
   }
 
   // Linearization point: the load of the leaf's state.
-  bool step_within_leaf() {
+  bool advance_within_leaf() {
     const current_thread thread;
     const typename reclaimer::hold held(*thread);
     if (!witness_.still_true()) return false;
@@ -235,11 +236,11 @@ class cursor {
   }
 
   void take_upcoming() {
-    hold(entries::element_of(witness_.leaf().at(upcoming_ % most_slots)));
+    stand_on(entries::element_of(witness_.leaf().at(upcoming_ % most_slots)));
     upcoming_ >>= slot_bits;
   }
 
-  // The probe refers to this element's key, so the element is let go only after the search.
+  // The locator refers to this element's key, so the element is let go only after the search.
   [[gnu::noinline]] void search_next(side way) {
     if (tree_type* own = tree()) {
       *this =
@@ -248,8 +249,8 @@ class cursor {
     heading_ = heading_to(way);
   }
 
-  template <class Probe>
-  static cursor first_from(tree_type& tree, const Probe& probe, side way,
+  template <class Locator>
+  static cursor first_from(tree_type& tree, const Locator& locator, side way,
                            origin from = origin::other) {
     const bool as_bound = from != origin::other;
     cursor found(tree);
@@ -258,7 +259,7 @@ class cursor {
     bool lacks_predecessor = false;
     read_in_epoch<reclaimer>([&] {
       const word epoch = reclaimer::epoch();
-      const auto at = tree.template seek<detail_level::order>(probe);
+      const auto at = tree.template seek<detail_level::order>(locator);
       found.witness_ = {*at.node, at.state, epoch};
       slot_table order;
       const unsigned count = at.node->sort_slots(at.state, at.state.live(), order);
@@ -270,18 +271,19 @@ class cursor {
       return true;
     });
     if (lacks_predecessor) {
-      btree::nearest(tree, probe, left, [&](const item* last) {
+      btree::nearest(tree, locator, left, [&](const item* last) {
         if (last != nullptr) found.gap_.start_after(entries::element_of(*last));
       });
     }
     if (found.element_ != nullptr) return found;
-    btree::nearest(tree, probe, way, [&](const item* first) {
-      if (first != nullptr) found.hold(entries::element_of(*first));
+    btree::nearest(tree, locator, way, [&](const item* first) {
+      if (first != nullptr) found.stand_on(entries::element_of(*first));
     });
     return found;
   }
 
-  // From `place` in the witness's leaf, `ahead` elements lie towards the heading. Holds the first.
+  // From `place` in the witness's leaf, `ahead` elements lie towards the heading. Stands on the
+  // first.
   void enter_leaf(const slot_table& order, unsigned place, unsigned ahead) {
     if (ahead == 0) return;
     for (unsigned i = std::min(ahead, most_upcoming); i-- > 0;) {

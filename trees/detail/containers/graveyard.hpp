@@ -33,7 +33,7 @@ class graveyard {
   static constexpr std::size_t bytes_per_slot = 1;
   static constexpr std::size_t bytes_per_survivor = 2;
 
-  // A hash set of addresses, each with a mark in its lowest bit.
+  // A hash set of addresses, each with a flag in its lowest bit.
   class candidates {
    public:
     explicit candidates(std::size_t count) noexcept

@@ -48,11 +48,11 @@ class basic_iterator {
   pointer operator->() const noexcept { return std::addressof(**this); }
 
   basic_iterator& operator++() {
-    at_.step(Way);
+    at_.advance(Way);
     return *this;
   }
   basic_iterator& operator--() {
-    at_.step(opposite(Way));
+    at_.advance(opposite(Way));
     return *this;
   }
   basic_iterator operator++(int) {

@@ -13,7 +13,7 @@ template <class Kind, bool Const>
 class basic_range {
   using tree_type = element_tree<Kind>;
   using entries = element_entries<Kind>;
-  using position = cursor<Kind>;
+  using cursor_type = cursor<Kind>;
 
  public:
   using iterator = basic_iterator<Kind, Const, right>;
@@ -23,7 +23,8 @@ class basic_range {
   using size_type = std::size_t;
   using difference_type = std::ptrdiff_t;
 
-  basic_range(position first, position last) : first_(std::move(first)), last_(std::move(last)) {
+  basic_range(cursor_type first, cursor_type last)
+      : first_(std::move(first)), last_(std::move(last)) {
     middle_ = find_middle();
   }
 
@@ -42,10 +43,10 @@ class basic_range {
     whole = basic_range(whole.first_, whole.middle_);
   }
 
-  iterator begin() const noexcept { return iterator(position(first_)); }
+  iterator begin() const noexcept { return iterator(cursor_type(first_)); }
 
   iterator end() const noexcept {
-    position boundary = last_;
+    cursor_type boundary = last_;
     boundary.make_boundary();
     return iterator(std::move(boundary));
   }
@@ -62,29 +63,29 @@ class basic_range {
   friend class basic_range;
 
   // An element strictly between the two ends, or none.
-  position find_middle() const {
+  cursor_type find_middle() const {
     if (empty()) return {};
-    position back = last_;
-    back.step(left);
+    cursor_type back = last_;
+    back.advance(left);
     if (back.get() == nullptr || !first_.precedes(back)) return {};
-    position middle = after_middle_separator(back);
+    cursor_type middle = after_middle_separator(back);
     if (middle.get() == nullptr) middle = halfway_to(back);
     return middle.get() != nullptr && middle.precedes(back) ? middle : back;
   }
 
   // Follows the searches for both ends to the node where they part. None if they never do.
-  position after_middle_separator(const position& back) const {
+  cursor_type after_middle_separator(const cursor_type& back) const {
     using layout = typename tree_type::layout;
     tree_type& tree = *first_.tree();
     const current_thread thread;
     const typename tree_type::reclaimer_type::hold held(*thread);
     for (word child = child_now(tree.time, tree.anchor.root); !is_leaf(child);) {
       const auto& node = layout::as_inner(child);
-      const unsigned low = tree.probe(first_.place()).route(node, scalar_kernel{});
-      const unsigned high = tree.probe(back.place()).route(node, scalar_kernel{});
+      const unsigned low = tree.locator_of(first_.place()).route(node, scalar_kernel{});
+      const unsigned high = tree.locator_of(back.place()).route(node, scalar_kernel{});
       if (low < high) {
         const item separator = node.separator((low + high - 1) / 2);
-        return position::nearest(tree, entries::separator_key(separator), right, right);
+        return cursor_type::nearest(tree, entries::separator_key(separator), right, right);
       }
       child = child_now(tree.time, node.children[low]);
     }
@@ -92,18 +93,18 @@ class basic_range {
   }
 
   // Both ends lie in one leaf. Walks in from each.
-  position halfway_to(position back) const {
-    for (position front = first_;;) {
-      front.step(right);
+  cursor_type halfway_to(cursor_type back) const {
+    for (cursor_type front = first_;;) {
+      front.advance(right);
       if (front.get() == nullptr || !front.precedes(back)) return front;
-      back.step(left);
+      back.advance(left);
       if (back.get() == nullptr || !front.precedes(back)) return front;
     }
   }
 
-  position first_;
-  position middle_;
-  position last_;
+  cursor_type first_;
+  cursor_type middle_;
+  cursor_type last_;
 };
 
 }  // namespace trefoil::detail::containers

@@ -54,7 +54,7 @@ class reading {
  protected:
   using tree_type = element_tree<Kind>;
   using element = typename Kind::element_type;
-  using position = cursor<Kind>;
+  using cursor_type = cursor<Kind>;
   using allocator_traits = std::allocator_traits<allocator_type>;
 
   template <class K>
@@ -63,22 +63,26 @@ class reading {
  public:
   // Iterators.
 
-  iterator begin() { return iterator(position::begin(tree_, tree_.existing())); }
-  const_iterator begin() const { return const_iterator(position::begin(tree_, tree_.existing())); }
+  iterator begin() { return iterator(cursor_type::begin(tree_, tree_.existing())); }
+  const_iterator begin() const {
+    return const_iterator(cursor_type::begin(tree_, tree_.existing()));
+  }
   const_iterator cbegin() const { return begin(); }
-  iterator end() noexcept { return iterator(position(tree_)); }
-  const_iterator end() const noexcept { return const_iterator(position(tree_)); }
+  iterator end() noexcept { return iterator(cursor_type(tree_)); }
+  const_iterator end() const noexcept { return const_iterator(cursor_type(tree_)); }
   const_iterator cend() const noexcept { return end(); }
 
   reverse_iterator rbegin() { return reverse_iterator(first_towards(left)); }
   const_reverse_iterator rbegin() const { return const_reverse_iterator(first_towards(left)); }
   const_reverse_iterator crbegin() const { return rbegin(); }
-  reverse_iterator rend() noexcept { return reverse_iterator(position(tree_)); }
-  const_reverse_iterator rend() const noexcept { return const_reverse_iterator(position(tree_)); }
+  reverse_iterator rend() noexcept { return reverse_iterator(cursor_type(tree_)); }
+  const_reverse_iterator rend() const noexcept {
+    return const_reverse_iterator(cursor_type(tree_));
+  }
   const_reverse_iterator crend() const noexcept { return rend(); }
 
-  range_type range() { return {first_towards(right), position(tree_)}; }
-  const_range_type range() const { return {first_towards(right), position(tree_)}; }
+  range_type range() { return {first_towards(right), cursor_type(tree_)}; }
+  const_range_type range() const { return {first_towards(right), cursor_type(tree_)}; }
 
   // Inspection.
 
@@ -122,10 +126,10 @@ class reading {
 
   template <class K = key_type>
   size_type count(const key_arg<K>& key) const {
-    position at = first_with(key);
-    if constexpr (position::template finds_by_match<key_arg<K>>) return at.get() != nullptr;
+    cursor_type at = first_with(key);
+    if constexpr (cursor_type::template finds_by_match<key_arg<K>>) return at.get() != nullptr;
     size_type total = 0;
-    for (; at.is_equivalent_to(key); at.step(right)) ++total;
+    for (; at.is_equivalent_to(key); at.advance(right)) ++total;
     return total;
   }
 
@@ -160,7 +164,7 @@ class reading {
   void scan(const key_arg<Lo>& lo, const key_arg<Hi>& hi, F f) const {
     tree_type* tree = searchable(lo);
     if (tree == nullptr || is_unordered<key_compare, key_type>(hi)) return;
-    btree::scan_snapshot(*tree, tree->probe(lo), [&](item each) {
+    btree::scan_snapshot(*tree, tree->locator_of(lo), [&](item each) {
       const element& found = tree->entries.element_of(each);
       if (!tree->entries.less(found.key(), hi)) return false;
       if constexpr (Kind::is_set) {
@@ -205,27 +209,27 @@ class reading {
     return is_unordered<key_compare, key_type>(key) ? nullptr : tree_.existing();
   }
 
-  position first_towards(side way) const {
+  cursor_type first_towards(side way) const {
     tree_type* tree = tree_.existing();
-    return tree != nullptr ? position::outermost(*tree, opposite(way)) : position(tree_);
+    return tree != nullptr ? cursor_type::outermost(*tree, opposite(way)) : cursor_type(tree_);
   }
 
   template <class K>
-  position first_with(const K& key) const {
-    return position::find(tree_, searchable(key), key);
+  cursor_type first_with(const K& key) const {
+    return cursor_type::find(tree_, searchable(key), key);
   }
 
   template <class K>
-  position bound(const K& key, side of_key) const {
-    if (is_unordered<key_compare, key_type>(key)) return position(tree_);
-    return position::bound(tree_, tree_.existing(), key, of_key);
+  cursor_type bound(const K& key, side of_key) const {
+    if (is_unordered<key_compare, key_type>(key)) return cursor_type(tree_);
+    return cursor_type::bound(tree_, tree_.existing(), key, of_key);
   }
 
   // The second is never before the first, whatever happens between the two searches.
   template <class Iterator, class K>
   std::pair<Iterator, Iterator> bounds(const K& key) const {
-    position first = bound(key, left);
-    position last = first.is_equivalent_to(key) ? bound(key, right) : first;
+    cursor_type first = bound(key, left);
+    cursor_type last = first.is_equivalent_to(key) ? bound(key, right) : first;
     last.make_boundary();
     return {Iterator(std::move(first)), Iterator(std::move(last))};
   }

@@ -29,16 +29,16 @@ class updates {
     const auto decide = [&](const position& at) -> decision {
       result.second = at.place.match == 0;
       if (!result.second && rule == if_present::keep) {
-        result.first.hold(entries::element_of(at.found));
+        result.first.stand_on(entries::element_of(at.found));
         return {};
       }
       fresh.enter_tree(Kind::multi ? tree.entries.next_sequence() : tree.time.now());
-      result.first.hold(fresh);  // which also keeps the probe's key alive
+      result.first.stand_on(fresh);  // which also keeps the locator's key alive
       if (!result.second) entries::element_of(at.found).mark_erased();
       return {decision::put, {layout::encode(fresh.key(), at.node->skip), to_word(&fresh)}};
     };
-    auto probe = tree.probe(fresh.key());
-    if constexpr (Kind::multi) probe.of_key = right;
+    auto locator = tree.locator_of(fresh.key());
+    if constexpr (Kind::multi) locator.of_key = right;
 
     // The thread may be cancelled while it rebalances.
     struct handing_over {
@@ -48,7 +48,7 @@ class updates {
         if (writer.changed()) owned = nullptr;
       }
     } update{updater(tree), owned};
-    if (update.writer.template update<detail_level::rank>(probe, decide)) {
+    if (update.writer.template update<detail_level::rank>(locator, decide)) {
       bookkeeper(update.writer.op()).note_insert();
     }
     return result;
@@ -66,7 +66,7 @@ class updates {
       found.mark_erased();
       return {decision::remove};
     };
-    return updater(tree).template update<detail_level::match>(tree.probe(place), decide);
+    return updater(tree).template update<detail_level::match>(tree.locator_of(place), decide);
   }
 
   static bool erase_at(const cursor<Kind>& at) { return erase(*at.tree(), at.place(), at.get()); }
@@ -82,8 +82,8 @@ class updates {
     thread_record& thread = writer.op().thread();
     const typename tree_type::reclaimer_type::hold held(thread);  // the separator may be retired
     const auto& place = at.place();
-    const auto probe = tree.probe(place);
-    const loan due = loan_of(writer.op(), probe);
+    const auto locator = tree.locator_of(place);
+    const loan due = loan_of(writer.op(), locator);
 
     bool asked = false;
     bool accepted = false;
@@ -98,7 +98,7 @@ class updates {
       return {accepted ? decision::remove : decision::keep, {}, false};
     };
     do {  // NOLINT(bugprone-infinite-loop): `decide` sets the flag
-      writer.template update<detail_level::rank>(probe, decide);
+      writer.template update<detail_level::rank>(locator, decide);
     } while (needs_copy);
     if constexpr (entries::borrows_keys) {
       if (accepted && due.borrower != nullptr) due.borrower->borrow(*due.next_lender);
@@ -115,17 +115,18 @@ class updates {
     const element* next_lender = nullptr;
   };
 
-  template <class Probe>
+  template <class Locator>
   static loan loan_of([[maybe_unused]] operation<tree_type>& op,
-                      [[maybe_unused]] const Probe& probe) {
+                      [[maybe_unused]] const Locator& locator) {
     if constexpr (entries::borrows_keys) {
       tree_type& tree = op.tree();
       for (;;) {
         btree::leaf_cursor<tree_type, present_reader<tree_type>> leaves({&tree});
-        leaves.seek(probe);
+        leaves.seek(locator);
         const btree::key_range range = leaves.range();
         const item fence = range.fences[right];
-        if (!range.bounded(right) || tree.entries.less(probe.key, entries::separator_key(fence))) {
+        if (!range.bounded(right) ||
+            tree.entries.less(locator.key, entries::separator_key(fence))) {
           break;
         }
         btree::leaf_view<tree_type> view;
@@ -134,7 +135,7 @@ class updates {
           return {to_pointer<typename entries::separator>(fence.payload),
                   &entries::element_of(view[view.count - 2])};
         }
-        btree::rebalancer<tree_type>(op).repair(probe);  // a failure cut an earlier one short
+        btree::rebalancer<tree_type>(op).repair(locator);  // a failure cut an earlier one short
       }
     }
     return {};

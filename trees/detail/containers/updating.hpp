@@ -26,8 +26,8 @@ class updating : public reading<Kind> {
   using typename base::value_type;
 
  protected:
+  using typename base::cursor_type;
   using typename base::element;
-  using typename base::position;
   using typename base::tree_type;
   using list = std::initializer_list<value_type>;
 
@@ -86,7 +86,7 @@ class updating : public reading<Kind> {
     if (static_cast<void*>(&source) == this) return;
     for (cursor<Other> next = source.first_towards(right); next.get() != nullptr;) {
       const cursor<Other> at = next;
-      next.step(right);
+      next.advance(right);
       updates<Other>::detach(at, [&] { return adopt(*at.get()); });
     }
   }
@@ -101,23 +101,24 @@ class updating : public reading<Kind> {
   template <class K = key_type>
     requires is_no_iterator<K>
   size_type erase(const key_arg<K>& key) {
-    if constexpr (position::template finds_by_match<key_arg<K>>) {
+    if constexpr (cursor_type::template finds_by_match<key_arg<K>>) {
       tree_type* tree = this->searchable(key);
       return tree != nullptr && updates<Kind>::erase(*tree, key);
     } else {
       // `key` may lie in one of the elements, so the last is known before any goes.
-      position at = this->first_with(key);
+      cursor_type at = this->first_with(key);
       if (at.get() == nullptr) return 0;
-      const position back = position::nearest(*at.tree(), key, right, left);
+      const cursor_type back = cursor_type::nearest(*at.tree(), key, right, left);
       size_type erased = 0;
-      for (; back.get() != nullptr && at.get() != nullptr && !back.precedes(at); at.step(right)) {
+      for (; back.get() != nullptr && at.get() != nullptr && !back.precedes(at);
+           at.advance(right)) {
         erased += updates<Kind>::erase_at(at);
       }
       return erased;
     }
   }
 
-  // The step comes first, so that if it throws nothing has changed.
+  // The advance comes first, so that if it throws nothing has changed.
   iterator erase(const const_iterator& at) {
     iterator next = after(at);
     updates<Kind>::erase_at(cursor_of(at));
@@ -126,7 +127,7 @@ class updating : public reading<Kind> {
   iterator erase(const iterator& at) { return erase(const_iterator(at)); }
 
   iterator erase(const const_iterator& first, const const_iterator& last) {
-    iterator at{position(cursor_of(first))};
+    iterator at{cursor_type(cursor_of(first))};
     for (auto limit = container_limit(first, last); limit.admits(cursor_of(at));) at = erase(at);
     return at;
   }
@@ -152,7 +153,7 @@ class updating : public reading<Kind> {
   iterator unsafe_erase(const iterator& at) { return unsafe_erase(const_iterator(at)); }
 
   iterator unsafe_erase(const const_iterator& first, const const_iterator& last) {
-    iterator at{position(cursor_of(first))};
+    iterator at{cursor_type(cursor_of(first))};
     auto limit = container_limit(first, last);
     limit.ignore_gap();
     while (limit.admits(cursor_of(at))) at = unsafe_erase(at);
@@ -162,7 +163,7 @@ class updating : public reading<Kind> {
   template <class K = key_type>
     requires is_no_iterator<K>
   size_type unsafe_erase(const key_arg<K>& key) {
-    if constexpr (position::template finds_by_match<key_arg<K>>) {
+    if constexpr (cursor_type::template finds_by_match<key_arg<K>>) {
       return !detach(this->first_with(key)).empty();
     } else {
       size_type erased = 0;
@@ -195,7 +196,7 @@ class updating : public reading<Kind> {
   std::pair<iterator, bool> emplace_if_absent([[maybe_unused]] const key_type& key,
                                               Args&&... args) {
     if constexpr (!Kind::multi) {
-      if (position found = this->first_with(key); found.get() != nullptr) {
+      if (cursor_type found = this->first_with(key); found.get() != nullptr) {
         return {iterator(std::move(found)), false};
       }
     }
@@ -210,7 +211,7 @@ class updating : public reading<Kind> {
   }
 
   static iterator after(const const_iterator& at) {
-    iterator next{position(cursor_of(at))};
+    iterator next{cursor_type(cursor_of(at))};
     ++next;
     return next;
   }
@@ -239,7 +240,7 @@ class updating : public reading<Kind> {
     return linked;
   }
 
-  node_type detach(const position& at) {
+  node_type detach(const cursor_type& at) {
     if (at.get() == nullptr || !updates<Kind>::detach(at, [] { return true; })) return {};
     return node_type(at.get(), this->allocator());
   }

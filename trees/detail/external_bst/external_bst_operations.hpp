@@ -20,7 +20,7 @@ struct map_operations {
 
   template <class K, class Take>
   static bool find(tree_type& tree, const K& key, Take take) {
-    const probe wanted(tree.entries, key);
+    const key_comparer wanted(tree.entries, key);
     bool present = false;
     read_in_epoch<reclaimer>([&] {
       const leaf& node = tree.leaf_at(wanted.cut_after());
@@ -35,7 +35,7 @@ struct map_operations {
   // Many keys may be equivalent to this one, and the first of them may lie a leaf further on.
   template <class K, class Take>
   static bool find_candidate(tree_type& tree, const K& key, Take take) {
-    return nearest(tree, probe(tree.entries, key).cut_before(), right,
+    return nearest(tree, key_comparer(tree.entries, key).cut_before(), right,
                    [&](item first) { show(first, take); });
   }
 
@@ -65,25 +65,25 @@ struct map_operations {
 
   template <class Lo, class Hi, class Visit>
   static void scan(tree_type& tree, const Lo& lo, const Hi& hi, Visit visit) {
-    const probe limit(tree.entries, hi);
-    walk(tree, probe(tree.entries, lo).cut_before(), right,
+    const key_comparer limit(tree.entries, hi);
+    walk(tree, key_comparer(tree.entries, lo).cut_before(), right,
          [&](item each) { return limit.above(each) && show(each, visit); });
   }
 
   template <class Lo, class Visit>
   static void scan_from(tree_type& tree, const Lo& lo, Visit visit) {
-    walk(tree, probe(tree.entries, lo).cut_before(), right,
+    walk(tree, key_comparer(tree.entries, lo).cut_before(), right,
          [&](item each) { return show(each, visit); });
   }
 
   template <class K>
   static std::optional<entry> lower(tree_type& tree, const K& key) {
-    return first_from(tree, probe(tree.entries, key).cut_before(), left);
+    return first_from(tree, key_comparer(tree.entries, key).cut_before(), left);
   }
 
   template <class K>
   static std::optional<entry> higher(tree_type& tree, const K& key) {
-    return first_from(tree, probe(tree.entries, key).cut_after(), right);
+    return first_from(tree, key_comparer(tree.entries, key).cut_after(), right);
   }
 
   static tree_shape validate(tree_type& tree) { return validator(tree).run(); }

@@ -1,13 +1,13 @@
 // The rules of Larsen's relaxed AVL tree, and its steps as "Techniques for Constructing Efficient
 // Lock-free Data Structures" combines and names them.
 //
-// A node's weight is its tag: how much taller it pretends to be than it is. Its relaxed height is
-// its tag, plus, unless it is a leaf, one more than that of its taller child. The relaxed heights
-// of siblings differ by at most 1. The root's tag is 0, a leaf's at least 0, and any other at least
-// -1. Each unit by which a tag differs from 0 is a violation.
+// A node's weight, its tag in the thesis, is how much taller it pretends to be than it is. Its
+// relaxed height is its weight, plus, unless it is a leaf, one more than that of its taller child.
+// The relaxed heights of siblings differ by at most 1. The root's weight is 0, a leaf's at least 0,
+// and any other at least -1. Each unit by which a weight differs from 0 is a violation.
 //
 // A change gives its top node the relaxed height of the node it replaces, so no other node is
-// affected. The top's tag follows from that, which makes R3:7 and R3:8 one, and R4:12 and R4:13.
+// affected. The top's weight follows from that, which makes R3:7 and R3:8 one, and R4:12 and R4:13.
 #pragma once
 
 #include <trefoil/trees/detail/external_bst/rewrite.hpp>
@@ -37,23 +37,24 @@ struct relaxed_avl {
   static int path_weight(label /*own*/) noexcept { return 0; }
   static void check(label leaf) {
     require(leaf.weight >= 0 && leaf.height == leaf.weight,
-            "a leaf's relaxed height is its tag, and not negative");
+            "a leaf's relaxed height is its weight, and not negative");
   }
   static void check(label own, label left, label right) {
-    require(own.weight >= -1, "no tag is below -1");
+    require(own.weight >= -1, "no weight is below -1");
     require(own.height == own.weight + 1 + std::max(left.height, right.height),
-            "a relaxed height follows from the tag and the children");
+            "a relaxed height follows from the weight and the children");
     require(std::abs(left.height - right.height) <= 1,
             "the relaxed heights of siblings differ by at most 1");
   }
 
-  // If the taller sibling of a node with a positive tag has a negative one, that is repaired first.
+  // If the taller sibling of a node with a positive weight has a negative one, that is repaired
+  // first.
   template <class Tree>
   static step repair(operation<Tree>& op, const path_end& at) {
     const side way = at.last.which();
-    if (tag_of(at.last.child) < 0) return negative(op, at.parent, way);
+    if (weight_of(at.last.child) < 0) return negative(op, at.parent, way);
     const word sibling = child_now(op.tree().time, at.last.inner_parent().children[opposite(way)]);
-    if (tag_of(sibling) < 0 && taller(sibling, at.last.child)) {
+    if (weight_of(sibling) < 0 && taller(sibling, at.last.child)) {
       return negative(op, at.parent, opposite(way));
     }
     return positive(op, at.parent, way);
@@ -62,10 +63,10 @@ struct relaxed_avl {
  private:
   static constexpr step outdated{};  // the nodes have changed since the search
 
-  static label plus(label own, int tag) noexcept {
-    return make_label(own.weight + tag, own.height + tag);
+  static label plus(label own, int weight) noexcept {
+    return make_label(own.weight + weight, own.height + weight);
   }
-  static int tag_of(word child) noexcept { return label_of(child).weight; }
+  static int weight_of(word child) noexcept { return label_of(child).weight; }
   static int height_of(word child) noexcept { return label_of(child).height; }
   static bool taller(word a, word b) noexcept { return height_of(a) > height_of(b); }
 
@@ -74,15 +75,15 @@ struct relaxed_avl {
   struct rewrite_of_u : rewrite<Tree> {
     using rewrite<Tree>::rewrite;
 
-    // A node with tag 0.
+    // A node with weight 0.
     word join(const taken& like, word near, word far) {
       const int height = 1 + std::max(height_of(near), height_of(far));
       return this->make(like.key, make_label(0, height), near, far);
     }
 
-    // Takes a node, and returns a copy whose tag is one nearer to 0.
+    // Takes a node, and returns a copy whose weight is one nearer to 0.
     word relax(word child) {
-      return this->relabel(child, plus(label_of(child), tag_of(child) < 0 ? 1 : -1));
+      return this->relabel(child, plus(label_of(child), weight_of(child) < 0 ? 1 : -1));
     }
 
     step finish(name which, word top) {
@@ -93,17 +94,17 @@ struct relaxed_avl {
     const taken u = this->take_top();
   };
 
-  // The near child v of u has tag -1. The far child of v is w.
+  // The near child v of u has weight -1. The far child of v is w.
   template <class Tree>
   static step negative(operation<Tree>& op, const link& top, side near) {
     rewrite_of_u<Tree> r(op, top, near);
     const taken& u = r.u;
-    if (tag_of(u.near) >= 0) return outdated;
+    if (weight_of(u.near) >= 0) return outdated;
     if (!taller(u.near, u.far)) return r.finish(r3, r.join(u, r.relax(u.near), u.far));
 
     const taken v = r.take(u.near);
     if (!taller(v.far, v.near)) return r.finish(r3_5, r.join(v, v.near, r.join(u, v.far, u.far)));
-    if (tag_of(v.far) > 0) {
+    if (weight_of(v.far) > 0) {
       return r.finish(r3_6, r.join(u, r.join(v, v.near, r.relax(v.far)), u.far));
     }
     const taken w = r.take(v.far);
@@ -111,20 +112,21 @@ struct relaxed_avl {
                     r.join(w, r.join(v, v.near, w.near), r.join(u, w.far, u.far)));
   }
 
-  // The near child v of u has a positive tag. Its sibling is w, and the near child of w is x.
+  // The near child v of u has a positive weight. Its sibling is w, and the near child of w is x.
   template <class Tree>
   static step positive(operation<Tree>& op, const link& top, side near) {
     rewrite_of_u<Tree> r(op, top, near);
     const taken& u = r.u;
-    if (tag_of(u.near) <= 0) return outdated;
+    if (weight_of(u.near) <= 0) return outdated;
     const word v = r.relax(u.near);
     if (!taller(u.far, u.near)) return r.finish(r4, r.join(u, v, u.far));
-    if (tag_of(u.far) > 0) return r.finish(r4_9, r.join(u, v, r.relax(u.far)));
-    if (tag_of(u.far) < 0) return outdated;
+    if (weight_of(u.far) > 0) return r.finish(r4_9, r.join(u, v, r.relax(u.far)));
+    if (weight_of(u.far) < 0) return outdated;
 
     const taken w = r.take(u.far);
     if (!taller(w.near, w.far)) return r.finish(r4_10, r.join(w, r.join(u, v, w.near), w.far));
-    if (tag_of(w.near) > 0) return r.finish(r4_11, r.join(u, v, r.join(w, r.relax(w.near), w.far)));
+    if (weight_of(w.near) > 0)
+      return r.finish(r4_11, r.join(u, v, r.join(w, r.relax(w.near), w.far)));
     const taken x = r.take(w.near);
     return r.finish(x.own.weight == 0 ? r4_12 : r4_13,
                     r.join(x, r.join(u, v, x.near), r.join(w, x.far, w.far)));

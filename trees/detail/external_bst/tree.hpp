@@ -5,7 +5,7 @@
 #pragma once
 
 #include <trefoil/trees/detail/external_bst/hints.hpp>
-#include <trefoil/trees/detail/external_bst/probe.hpp>
+#include <trefoil/trees/detail/external_bst/key_comparer.hpp>
 #include <trefoil/trees/detail/external_bst/rules.hpp>
 #include <trefoil/trees/detail/keys/entries_contract.hpp>
 #include <trefoil/trees/detail/update/change.hpp>

@@ -44,7 +44,7 @@ class updater {
   using rules = typename Tree::rules;
 
  public:
-  updater(Tree& tree, const Key& key) : op_(tree), key_(key), probe_(tree.entries, key) {}
+  updater(Tree& tree, const Key& key) : op_(tree), key_(key), comparer_(tree.entries, key) {}
 
   // Returns whether the key was absent.
   template <class T>
@@ -67,7 +67,7 @@ class updater {
   bool update(Attempt attempt) {
     const bool changed = op_.run([&] {
       unsigned passed = 0;
-      const path_end at = op_.tree().descend(probe_.cut_after(), [&](const path_end& so_far) {
+      const path_end at = op_.tree().descend(comparer_.cut_after(), [&](const path_end& so_far) {
         for (const atomic<word>& field : so_far.last.inner_parent().children) {
           fetch_record(field.load(relaxed));
         }
@@ -79,7 +79,7 @@ class updater {
     });
     if constexpr (rules::rebalances) {
       if (changed && violations_ > Tree::allowed_violations) {
-        repair_after_commit(op_.tree(), [&] { rebalance(op_, probe_.cut_after()); });
+        repair_after_commit(op_.tree(), [&] { rebalance(op_, comparer_.cut_after()); });
       }
     }
     return changed;
@@ -87,7 +87,7 @@ class updater {
 
   bool holds_key(const path_end& at) const {
     const leaf& found = as_leaf(at.last.child);
-    return !found.vacant && probe_.matches(found.entry());
+    return !found.vacant && comparer_.matches(found.entry());
   }
 
   static unsigned violations_at(const path_end& at) noexcept {
@@ -124,7 +124,7 @@ class updater {
     }
 
     const item neighbour = as_leaf(old_leaf).entry();
-    const side near = probe_.below(neighbour) ? left : right;
+    const side near = comparer_.below(neighbour) ? left : right;
     const word key =
         near == left ? make_separator(neighbour, entry) : make_separator(entry, neighbour);
     rewrite<Tree> change(op_, at.last, near);
@@ -198,7 +198,7 @@ class updater {
 
   operation<Tree> op_;
   const Key& key_;
-  const probe<entries, Key> probe_;
+  const key_comparer<entries, Key> comparer_;
   unsigned violations_ = 0;  // on the path after the update; only its own if none are allowed
 };
 

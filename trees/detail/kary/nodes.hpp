@@ -1,4 +1,4 @@
-// The nodes of the k-ary search tree. Only child pointers, pending words and dirty bits change.
+// The nodes of the k-ary search tree. Only child pointers, info words and dirty bits change.
 #pragma once
 
 #include <trefoil/trees/detail/own_protocol/tree.hpp>
@@ -47,7 +47,7 @@ inline bool is_empty_leaf(word child) noexcept {
 inline constexpr word survives = 2;
 
 struct inner_header {
-  atomic<word> pending{0};  // see protocol.hpp
+  atomic<word> info{0};  // see protocol.hpp
 };
 
 // It frees its leaves with it, so a pruned node and its k - 1 dead leaves are one piece of garbage.

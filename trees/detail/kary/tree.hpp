@@ -3,7 +3,7 @@
 // An insert replaces a leaf by a larger one or, if the leaf is full, sprouts an internal node over
 // k leaves of one entry each. A delete replaces a leaf by a smaller one or, if that would leave the
 // parent one child that is not empty, prunes: that child takes the parent's place. The anchor
-// stands for the paper's two nodes with infinite keys, and its info word is its pending word.
+// stands for the paper's two nodes with infinite keys.
 #pragma once
 
 #include <trefoil/trees/detail/kary/protocol.hpp>
@@ -110,7 +110,7 @@ class tree : public own_protocol::tree<tree<Key, T, Compare, Traits>, Key, T, Co
       });
       for (const stop& at : leaves) {
         if (!leaf::at(at.node).dirty.load()) continue;
-        help((at.parent != nullptr ? at.parent->pending : this->anchor.info).load());
+        help((at.parent != nullptr ? at.parent->info : this->anchor.info).load());
         return false;
       }
       if (range.enough == SIZE_MAX) {
@@ -150,7 +150,7 @@ class tree : public own_protocol::tree<tree<Key, T, Compare, Traits>, Key, T, Co
         return node.bytes();
       }
       const inner& node = inner::at(child);
-      require(is_clean(node.pending.load()), "no node in the tree is flagged or marked");
+      require(is_clean(node.info.load()), "no node in the tree is flagged or marked");
       const auto in_use = [](const atomic<word>& field) { return !is_empty_leaf(field.load()); };
       require(std::ranges::count_if(node.children, in_use) >= 2,
               "an internal node has two children that are not empty");
@@ -188,7 +188,7 @@ class tree : public own_protocol::tree<tree<Key, T, Compare, Traits>, Key, T, Co
     position at{{}, slot::read(this->anchor.info, this->anchor.root)};
     while (!is_leaf(at.parent.child)) {
       inner& node = inner::at(at.parent.child);
-      at = {at.parent, slot::read(node.pending, field_toward(node, key))};
+      at = {at.parent, slot::read(node.info, field_toward(node, key))};
     }
     return at;
   }
@@ -202,7 +202,7 @@ class tree : public own_protocol::tree<tree<Key, T, Compare, Traits>, Key, T, Co
     return {rank, rank < all.size() && !this->less(key, key_of(all[rank])) ? &all[rank] : nullptr};
   }
 
-  static void help(word pending) { protocol::help<reclaimer>(pending); }
+  static void help(word info) { protocol::help<reclaimer>(info); }
 
   static bool helped(const slot& at) {
     if (is_clean(at.seen)) return false;
@@ -211,14 +211,14 @@ class tree : public own_protocol::tree<tree<Key, T, Compare, Traits>, Key, T, Co
   }
 
   // The only other child of `parent` that is not empty; child 0 if there are more. The children
-  // are read one by one, but a change that matters fails the CAS on the parent's pending word.
+  // are read one by one, but a change that matters fails the CAS on the parent's info word.
   static slot lone_sibling(inner& parent, const slot& target) noexcept {
     slot found;
     for (atomic<word>& field : parent.children) {
       const word child = field.load();
       if (&field == target.field || is_empty_leaf(child)) continue;
       if (found.child != 0) return {};
-      found = {target.pending, target.seen, &field, child};
+      found = {target.info, target.seen, &field, child};
     }
     return found;
   }

@@ -40,17 +40,17 @@ class bookkeeper {
 
   // After this, one call of `settle` cannot fail.
   void prepare_to_settle() {
-    if (shard_.spare_history != nullptr) [[likely]]
+    if (shard_.spare_version != nullptr) [[likely]]
       return;
     reclaimer::shielded(op_.thread(), nothing_shared, [&] {
-      shard_.spare_history = create<old_child>(op_.thread(), tree_.heap);
+      shard_.spare_version = create<old_child>(op_.thread(), tree_.heap);
     });
   }
 
   // Settles `child`, a pending value of `field`; see versions.hpp. Called in a shielded section.
   void settle(parent_node& parent, atomic<word>& field, word child) noexcept {
-    assert(shard_.spare_history != nullptr);
-    detail::settle<reclaimer>(op_.thread(), tree_.time, parent, field, child, shard_.spare_history);
+    assert(shard_.spare_version != nullptr);
+    detail::settle<reclaimer>(op_.thread(), tree_.time, parent, field, child, shard_.spare_version);
   }
 
   // The same for another thread's update.
@@ -84,17 +84,17 @@ class bookkeeper {
     }
   }
 
-  // Drops from a history what no snapshot sees: now, or only if enough has gathered.
+  // Drops from the old versions what no snapshot sees: now, or only if enough has gathered.
   [[gnu::noinline]] void prune(parent_node& parent, bool now) noexcept {
     const hold held(op_.thread());
-    const old_child* first = parent.history.load();
+    const old_child* first = parent.old_versions.load();
     if (first == nullptr) return;
     if (!now && first->until_pruning != 0 && tree_.time.open_snapshots() != 0) return;
     try {
       reserve(1);
-      if (old_child* old = prune_history(op_.thread(), tree_.heap, tree_.time, parent)) {
+      if (old_child* old = prune_versions(op_.thread(), tree_.heap, tree_.time, parent)) {
         retire_unseen(
-            {as_garbage(garbage::history, to_word(old)), pruning_slack * sizeof(old_child)});
+            {as_garbage(garbage::old_versions, to_word(old)), pruning_slack * sizeof(old_child)});
       }
     } catch (const std::bad_alloc&) {  // NOLINT(bugprone-empty-catch): a later update prunes
     }

@@ -14,7 +14,7 @@
 namespace trefoil::detail {
 
 // What an object is, kept in the flag bits of its address. A child pointer is such an address.
-enum class garbage : word { inner, leaf, entry, separator, subtree, history, snapshot };
+enum class garbage : word { inner, leaf, entry, separator, subtree, old_versions, snapshot };
 static_assert(static_cast<word>(garbage::leaf) == leaf_flag);
 
 constexpr word as_garbage(garbage kind, word address) noexcept {
@@ -27,7 +27,7 @@ struct shard {
   std::atomic<std::int64_t> size_change{0};
   path_counters counters;
   open_bags bags;
-  old_child* spare_history = nullptr;
+  old_child* spare_version = nullptr;
   word last_insert = 0;  // in a container: a serial of the thread, drawn then
 };
 
@@ -67,8 +67,8 @@ class tree_base {
   bool forked() const noexcept { return fork_generation() != fork_generation_; }
 
   void destroy_object(word object) noexcept {
-    if (kind_of(object) == garbage::history) {
-      destroy_history(to_pointer<old_child>(object));
+    if (kind_of(object) == garbage::old_versions) {
+      destroy_versions(to_pointer<old_child>(object));
     } else if (kind_of(object) == garbage::snapshot) {
       destroy(to_pointer<snapshot_record>(object));
     } else {
@@ -105,7 +105,7 @@ class tree_base {
            "trefoil: a map was destroyed with a snapshot open");
     shards.for_each([&](shard& each) {
       garbage_collector.drain(each.bags);
-      if (each.spare_history != nullptr) destroy(each.spare_history);
+      if (each.spare_version != nullptr) destroy(each.spare_version);
     });
     time.destroy_records([&](kept_object* kept) { garbage_collector.release_kept(kept); });
   }

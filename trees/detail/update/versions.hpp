@@ -5,7 +5,7 @@
 //
 // An update stores its new top node with the `pending` flag, and then settles it:
 //   1. stamp the node. Whoever meets it first does this; it is the update's linearization point;
-//   2. if a snapshot sees the node it replaced, list that node in the parent's history;
+//   2. if a snapshot sees the node it replaced, list that node in the parent's old versions;
 //   3. clear the flag.
 // No update depends on a pending field: it settles the field first. The nodes below a new top are
 // stamped when they are made, which is never later than the top.
@@ -38,18 +38,18 @@ struct old_child {
   unsigned until_pruning;  // entries that may be added in front before the list is pruned
 };
 
-inline void destroy_history(old_child* rest) noexcept {
+inline void destroy_versions(old_child* rest) noexcept {
   while (rest != nullptr) destroy(std::exchange(rest, rest->next));
 }
 
 struct parent_node : node, record {
-  std::uint32_t spare;                  // the tree's own; it would otherwise be padding
-  atomic<old_child*> history{nullptr};  // an immutable list
+  std::uint32_t spare;                       // the tree's own; it would otherwise be padding
+  atomic<old_child*> old_versions{nullptr};  // an immutable list
 
   parent_node() = default;
   parent_node(const parent_node&) = delete;
   parent_node& operator=(const parent_node&) = delete;
-  ~parent_node() { destroy_history(history.load(relaxed)); }
+  ~parent_node() { destroy_versions(old_versions.load(relaxed)); }
 };
 
 // A value just read from a field, as the present child. Called in an epoch.
@@ -70,7 +70,7 @@ template <reclaimer Reclaimer>
 word child_at(const timeline& time, const parent_node& parent, const atomic<word>& field,
               word when) {
   word child = field.load();
-  if ((child & pending) == 0 && parent.history.load() == nullptr) [[likely]]
+  if ((child & pending) == 0 && parent.old_versions.load() == nullptr) [[likely]]
     return child;
 
   const current_thread thread;
@@ -82,7 +82,7 @@ word child_at(const timeline& time, const parent_node& parent, const atomic<word
       return fresh.previous;
     }
   }
-  for (const old_child* old = parent.history.load(); old != nullptr; old = old->next) {
+  for (const old_child* old = parent.old_versions.load(); old != nullptr; old = old->next) {
     if (old->field == &field && old->from <= when && when < old->until) return old->child;
   }
   return child & ~pending;
@@ -102,25 +102,25 @@ void settle(thread_record& thread, const timeline& time, parent_node& parent, at
     const word from = std::max(to_pointer<node>(fresh.previous)->stamp.load(), parent.stamp.load());
     if (time.sees(from, until)) {
       old_child* entry = std::exchange(spare, nullptr);
-      *entry = {parent.history.load(), &field, fresh.previous, from, until, 0};
+      *entry = {parent.old_versions.load(), &field, fresh.previous, from, until, 0};
       do {
         const unsigned left = entry->next != nullptr ? entry->next->until_pruning : pruning_slack;
         entry->until_pruning = std::max(left, 1U) - 1;
-      } while (!parent.history.compare_exchange_weak(entry->next, entry));
+      } while (!parent.old_versions.compare_exchange_weak(entry->next, entry));
     }
   }
   compare_and_set(field, child, child & ~pending);
 }
 
-// Replaces the history by the entries that snapshots still see. Returns the old list, to be
+// Replaces the old versions by the entries that snapshots still see. Returns the old list, to be
 // retired, or null if it stays. Called in a hold.
-inline old_child* prune_history(thread_record& thread, heap_id heap, const timeline& time,
-                                parent_node& parent) {
+inline old_child* prune_versions(thread_record& thread, heap_id heap, const timeline& time,
+                                 parent_node& parent) {
   struct list {
     old_child* first = nullptr;
-    ~list() { destroy_history(first); }
+    ~list() { destroy_versions(first); }
   } survivors;
-  old_child* const all = parent.history.load();
+  old_child* const all = parent.old_versions.load();
   old_child** end = &survivors.first;
   unsigned count = 0;
   // Entries and snapshots both run from new to old, so one pass over each is nearly enough.
@@ -137,7 +137,7 @@ inline old_child* prune_history(thread_record& thread, heap_id heap, const timel
     ++count;
   }
   if (survivors.first != nullptr) survivors.first->until_pruning = count + pruning_slack;
-  if (!compare_and_set(parent.history, all, survivors.first)) return nullptr;
+  if (!compare_and_set(parent.old_versions, all, survivors.first)) return nullptr;
   survivors.first = nullptr;
   return all;
 }

@@ -1,5 +1,5 @@
-// The rebalancing that the (a,b)-tree and the B-slack tree share: the steps that move a tag up, and
-// those at the root.
+// The rebalancing that the (a,b)-tree and the B-slack tree share: the steps that move a split up,
+// and those at the root.
 #pragma once
 
 #include <trefoil/trees/detail/btree/builder.hpp>
@@ -17,17 +17,17 @@ struct child_link {
 
 // A step fills in a change and returns the new top for it, or 0 to try again. The caller commits.
 template <class Tree>
-class tag_steps {
+class shared_steps {
   using layout = typename Tree::layout;
   using leaf = typename Tree::leaf;
   using inner = typename Tree::inner;
   using nodes = builder<Tree>;
 
  public:
-  explicit tag_steps(operation<Tree>& op) noexcept : op_(op), build_(op) {}
+  explicit shared_steps(operation<Tree>& op) noexcept : op_(op), build_(op) {}
 
-  static bool is_tagged(word child) noexcept {
-    return !is_leaf(child) && layout::as_inner(child).tagged;
+  static bool is_provisional(word child) noexcept {
+    return !is_leaf(child) && layout::as_inner(child).provisional;
   }
 
   // Starts a change that replaces the internal node `top.child`. Returns its children, or null.
@@ -38,12 +38,12 @@ class tag_steps {
     return change.read_removed(node, node.used_children());
   }
 
-  // RootUntag copies a tagged root without its tag. RootAbsorb replaces a root with one child by a
-  // copy of that child.
+  // RootUntag copies a provisional root as an ordinary one. RootAbsorb replaces a root with one
+  // child by a copy of that child.
   template <class Change>
   word replace_root(Change& change, const child_link& top) {
     word source = top.child;
-    if (is_tagged(source)) {
+    if (is_provisional(source)) {
       if (!change.read_field(*top.parent, *top.field, top.child)) return 0;
     } else {
       const word* children = read_top(change, top);
@@ -58,10 +58,10 @@ class tag_steps {
                            : copy(typename nodes::inner_contents(0));
   }
 
-  // After `read_top`. AbsorbChild puts a tagged node's children in its place. If the parent has no
-  // room, PropagateTag splits the parent instead, under a new tagged node.
+  // After `read_top`. AbsorbChild puts a provisional node's children in its place. If the parent
+  // has no room, PropagateTag splits the parent instead, under a new provisional node.
   template <class Change>
-  word lift_tag(Change& change, const child_link& top, const word* children, unsigned index) {
+  word lift_split(Change& change, const child_link& top, const word* children, unsigned index) {
     const inner& parent = layout::as_inner(top.child);
     typename nodes::inner_contents all(parent.skip);
     build_.gather(all, parent, children, 0, index);
@@ -95,10 +95,10 @@ class tag_steps {
   nodes build_;
 };
 
-template <class Tree, class Probe>
-void repair_if_possible(operation<Tree>& op, const Probe& probe) {
+template <class Tree, class Locator>
+void repair_if_possible(operation<Tree>& op, const Locator& locator) {
   repair_after_commit(op.tree(),
-                      [&] { typename Tree::layout::template repairer<Tree>(op).repair(probe); });
+                      [&] { typename Tree::layout::template repairer<Tree>(op).repair(locator); });
 }
 
 }  // namespace trefoil::detail::btree

@@ -7,12 +7,12 @@
 namespace trefoil::detail::external_bst {
 
 template <class Entries, class K>
-class probe {
+class key_comparer {
   using coding = typename Entries::coding;
   static constexpr bool by_code = coding::exact && coding::template encodes<K>;
 
  public:
-  probe(const Entries& entries, const K& key) noexcept : entries_(entries), key_(key) {
+  key_comparer(const Entries& entries, const K& key) noexcept : entries_(entries), key_(key) {
     if constexpr (by_code) {
       lowest_ = coding::lowest_twin(coding::encode(key));
       highest_ = coding::highest_twin(coding::encode(key));
@@ -41,7 +41,7 @@ class probe {
   bool matches(item entry) const { return !below(entry) && !above(entry); }
 
   // A cut is a place between keys; called with a stored key, it says on which side of that it lies.
-  // These lie next to the probe's key, outside all that are equivalent to it.
+  // These lie next to its key, outside all that are equivalent to it.
 
   auto cut_before() const noexcept {
     return [*this](const auto& stored) { return static_cast<side>(this->above(stored)); };

@@ -1,4 +1,4 @@
-// A probe is a place in the order of keys. It can `route` through an internal node, and `locate`
+// A locator is a place in the order of keys. It can `route` through an internal node, and `locate`
 // itself in a leaf.
 #pragma once
 
@@ -6,18 +6,18 @@
 
 namespace trefoil::detail::btree {
 
-struct spot {
-  slot_mask before = 0;  // the live slots before the probe
-  slot_mask match = 0;   // the live slot that the probe stands for, if any
-  unsigned rank = 0;     // for a slot appended at the probe
+struct place_in_leaf {
+  slot_mask before = 0;  // the live slots before the locator
+  slot_mask match = 0;   // the live slot that the locator stands for, if any
+  unsigned rank = 0;     // for a slot appended at the locator
 };
 
-// How much of a `spot` the caller needs.
+// How much of a `place_in_leaf` the caller needs.
 enum class detail_level { match, order, rank };
 
 // Just before the key with an exact code.
 template <class Layout>
-struct code_probe {
+struct code_locator {
   using coding = typename Layout::coding;
   static constexpr bool vectorized = true;
 
@@ -29,9 +29,9 @@ struct code_probe {
   }
 
   template <detail_level Level, class Kernel>
-  spot locate(const typename Layout::leaf& node, leaf_state seen,
-              Kernel /*kernel*/) const noexcept {
-    spot found;
+  place_in_leaf locate(const typename Layout::leaf& node, leaf_state seen,
+                       Kernel /*kernel*/) const noexcept {
+    place_in_leaf found;
     found.match = Kernel::template equal_mask<Layout::capacity>(node.codes, lowest);
     if (const code twin = coding::highest_twin(lowest); twin != lowest) {
       found.match |= Kernel::template equal_mask<Layout::capacity>(node.codes, twin);
@@ -49,7 +49,7 @@ struct code_probe {
 // Just before the keys equivalent to `key`, or just after them. Codes narrow the search where `K`
 // has them, and the comparator does the rest.
 template <class Layout, class K>
-struct key_probe {
+struct key_locator {
   using coding = typename Layout::coding;
   static constexpr bool vectorized = false;
   static constexpr bool coded = coding::template encodes<K>;
@@ -77,8 +77,9 @@ struct key_probe {
 
   // The entries of dead slots may be gone, so only live ones are compared.
   template <detail_level Level, class Kernel>
-  spot locate(const typename Layout::leaf& node, leaf_state seen, Kernel /*kernel*/) const {
-    spot found;
+  place_in_leaf locate(const typename Layout::leaf& node, leaf_state seen,
+                       Kernel /*kernel*/) const {
+    place_in_leaf found;
     slot_mask ties = seen.live();
     if constexpr (coded) {
       const code own = coding::encode(key, node.skip);
@@ -127,7 +128,7 @@ struct key_probe {
 
 // One end of the tree. It matches the outermost entry of the outermost leaf.
 template <class Layout>
-struct edge_probe {
+struct edge_locator {
   static constexpr bool vectorized = false;
 
   side edge;
@@ -138,9 +139,9 @@ struct edge_probe {
   }
 
   template <detail_level Level, class Kernel>
-  spot locate(const typename Layout::leaf& node, leaf_state seen,
-              Kernel /*kernel*/) const noexcept {
-    spot found{edge == left ? 0 : seen.live(), 0, 0};
+  place_in_leaf locate(const typename Layout::leaf& node, leaf_state seen,
+                       Kernel /*kernel*/) const noexcept {
+    place_in_leaf found{edge == left ? 0 : seen.live(), 0, 0};
     if constexpr (Level != detail_level::order) {
       slot_table order;
       if (const unsigned count = node.sort_slots(seen, seen.live(), order)) {
@@ -151,37 +152,37 @@ struct edge_probe {
   }
 };
 
-// Just before `key`, by the fastest probe that can find it.
+// Just before `key`, by the fastest locator that can find it.
 template <class Layout, class K>
-auto probe_before(const typename Layout::entries_type& entries, const K& key) noexcept {
+auto locator_before(const typename Layout::entries_type& entries, const K& key) noexcept {
   using coding = typename Layout::coding;
   if constexpr (coding::exact && coding::template encodes<K>) {
-    return code_probe<Layout>{coding::lowest_twin(coding::encode(key))};
+    return code_locator<Layout>{coding::lowest_twin(coding::encode(key))};
   } else {
-    return key_probe<Layout, K>{entries, key};
+    return key_locator<Layout, K>{entries, key};
   }
 }
 
-// Calls `f` with the probe on one side of `key`.
+// Calls `f` with the locator on one side of `key`.
 template <class Layout, class K, class F>
-auto with_probe(const typename Layout::entries_type& entries, const K& key, side of_key, F f) {
-  auto probe = probe_before<Layout>(entries, key);
-  if constexpr (decltype(probe)::vectorized) {
+auto with_locator(const typename Layout::entries_type& entries, const K& key, side of_key, F f) {
+  auto locator = locator_before<Layout>(entries, key);
+  if constexpr (decltype(locator)::vectorized) {
     if (of_key == right) {
-      const code highest = Layout::coding::highest_twin(probe.lowest);
-      if (highest == highest_code) return f(edge_probe<Layout>{right});
-      probe.lowest = highest + 1;
+      const code highest = Layout::coding::highest_twin(locator.lowest);
+      if (highest == highest_code) return f(edge_locator<Layout>{right});
+      locator.lowest = highest + 1;
     }
   } else {
-    probe.of_key = of_key;
+    locator.of_key = of_key;
   }
-  return f(probe);
+  return f(locator);
 }
 
-// Calls `f(kernel)` with the kernel that suits `Probe`.
-template <class Probe, class F>
+// Calls `f(kernel)` with the kernel that suits `Locator`.
+template <class Locator, class F>
 auto with_kernel_for([[maybe_unused]] search_isa isa, F f) {
-  if constexpr (Probe::vectorized) {
+  if constexpr (Locator::vectorized) {
     return with_kernel(isa, f);
   } else {
     return f(scalar_kernel{});
