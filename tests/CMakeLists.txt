@@ -35,8 +35,10 @@ endfunction()
 
 add_custom_target(quick_tests)
 
-# The engines come first, as the suites in the other folders use them.
+# The maps and the engines come first, as the suites in the other folders use them.
 file(GLOB suites CONFIGURE_DEPENDS */CMakeLists.txt */*/CMakeLists.txt)
+list(PREPEND suites ${CMAKE_CURRENT_SOURCE_DIR}/maps/CMakeLists.txt)
+list(REMOVE_DUPLICATES suites)
 foreach(suite IN LISTS suites)
   get_filename_component(folder ${suite} DIRECTORY)
   add_subdirectory(${folder})

@@ -8,10 +8,10 @@ class Bug(NamedTuple):
     file: str
     correct: str
     wrong: str
-    maps: str = "engines/history/maps/btree_integers"  # the file under tests/ that is explored
+    maps: str = "maps/joined/btree_integers"  # the file under tests/ that is explored
 
 
-DEBRA_PLUS = "engines/history/maps/btree_debra_plus"
+DEBRA_PLUS = "maps/joined/btree_debra_plus"
 RANGES = "trees/containers/scheduled_test"
 
 BUGS = [

@@ -25,23 +25,28 @@ trefoil_test(emulator_test SOURCES emulator_test.cpp LIBRARIES trefoil_emulator 
 target_compile_options(emulator_test PRIVATE -mrtm -O1
   "$<$<CXX_COMPILER_ID:Clang>:-fno-profile-instr-generate;-fno-coverage-mapping>")
 
-add_library(emulated_maps STATIC maps.cpp workloads.cpp)
-trefoil_compile_settings(emulated_maps)
-target_link_libraries(emulated_maps PUBLIC trefoil::trefoil trefoil_history trefoil_emulator)
+add_library(emulated_workloads STATIC workloads.cpp)
+trefoil_compile_settings(emulated_workloads)
+target_link_libraries(emulated_workloads PUBLIC trefoil trefoil_registry trefoil_emulator GTest::gtest)
+add_library(emulated_maps INTERFACE)
+target_link_libraries(emulated_maps INTERFACE trefoil_joined_maps emulated_workloads)
 
-trefoil_test(paths_test SOURCES paths_test.cpp LIBRARIES emulated_maps LABELS emulator)
+add_library(paths_suite OBJECT paths_test.cpp)
+trefoil_compile_settings(paths_suite)
+target_link_libraries(paths_suite PUBLIC emulated_workloads)
+trefoil_test(paths_test LIBRARIES paths_suite emulated_maps LABELS emulator)
 trefoil_test(hardware_test SOURCES hardware_test.cpp LIBRARIES emulated_maps LABELS emulator)
 
 # The same suite on the maps of a plug-in; tests/programs/package builds those and runs it.
-add_executable(plugin_host paths_test.cpp plugin_maps.cpp workloads.cpp)
+add_executable(plugin_host plugin_maps.cpp)
 trefoil_compile_settings(plugin_host)
-target_link_libraries(plugin_host PRIVATE trefoil trefoil_history trefoil_emulator GTest::gtest_main)
+target_link_libraries(plugin_host PRIVATE paths_suite GTest::gtest_main)
 set_target_properties(plugin_host PROPERTIES ENABLE_EXPORTS ON)
 
 # paths_test itself uses the best search variant that the processor has.
 foreach(variant IN ITEMS scalar avx2)
   add_test(NAME paths_test_${variant} COMMAND paths_test
-    --gtest_filter=*agrees_with_std_map/btree_*:*key_sum/btree_integer*)
+    --gtest_filter=*agrees_with_std_map/btree_*:*key_sum/btree_full_size*)
   set_tests_properties(paths_test_${variant} PROPERTIES
     ENVIRONMENT TREFOIL_ISA=${variant} LABELS emulator TIMEOUT 600)
 endforeach()
@@ -49,7 +54,7 @@ endforeach()
 add_executable(trefoil-transactions transactions.cpp)
 trefoil_compile_settings(trefoil-transactions)
 target_link_libraries(trefoil-transactions PRIVATE emulated_maps)
-add_test(NAME trefoil-transactions COMMAND trefoil-transactions btree_integer)
+add_test(NAME trefoil-transactions COMMAND trefoil-transactions btree_full_size)
 set_tests_properties(trefoil-transactions PROPERTIES LABELS emulator TIMEOUT 600)
 
 # Only the maps and the emulator need optimising; the rest compiles faster without.

@@ -18,7 +18,7 @@ namespace {
   const processor cpu(machine);
   const htm_support support = htm_status();
   const counters probes = cpu.counters();
-  const map_kind& kind = map_kinds().front();
+  const map_kind& kind = test::default_map();
   const auto map = kind.make({.policy = path_policy::three_path});
   compare_with_std_map(map->calls(), {.calls = 20, .keys = kind.keys});
   const counters all = cpu.counters();

@@ -64,7 +64,7 @@ class emulated : public testing::TestWithParam<pairing> {
   }
 
   // With small budgets and many aborts, every path is common and fallbacks halt half done.
-  std::unique_ptr<any_map> map_under_aborts(double stall_rate) const {
+  std::unique_ptr<tested_map> map_under_aborts(double stall_rate) const {
     cpu->configure({.seed = seed,
                     .abort_rate = 0.45,
                     .stall = {.rate = stall_rate, .instructions = 400, .sleep = 500us}});
@@ -165,6 +165,7 @@ INSTANTIATE_TEST_SUITE_P(maps, emulated, testing::ValuesIn(pairings()),
                          testing::PrintToStringParamName());
 
 using neutralized = emulated;
+GTEST_ALLOW_UNINSTANTIATED_PARAMETERIZED_TEST(neutralized);  // a plug-in has no such map
 
 // Signals every thread that it finds in an operation, as if that thread had long been stalled.
 void neutralize_until(const std::stop_token& stop) {
@@ -188,12 +189,12 @@ TEST_P(neutralized, in_a_transaction_keeps_the_key_sum_and_is_linearizable) {
     }
     EXPECT_GE(signalled(), goal);
   };
-  repeat_until_signalled([&](any_map& map, std::uint64_t own_seed) {
+  repeat_until_signalled([&](tested_map& map, std::uint64_t own_seed) {
     const auto changed = stress_key_sum(
         map.calls(), {.seed = own_seed, .threads = 4, .calls = 200, .keys = kind.keys});
     EXPECT_EQ(changes(map.stats()), changed);
   });
-  repeat_until_signalled([&](any_map& map, std::uint64_t own_seed) {
+  repeat_until_signalled([&](tested_map& map, std::uint64_t own_seed) {
     const history::verdict result = history::run_on_threads(map.calls(), {.seed = own_seed});
     EXPECT_TRUE(result.linearizable) << result.explanation;
   });
@@ -202,8 +203,7 @@ TEST_P(neutralized, in_a_transaction_keeps_the_key_sum_and_is_linearizable) {
 std::vector<pairing> debra_plus_pairings() {
   std::vector<pairing> chosen = pairings();
   std::erase_if(chosen, [](const pairing& each) {
-    return each.map.name.find("debra_plus") == std::string_view::npos ||
-           !(each.paths.fast || each.paths.middle);
+    return !each.map.neutralizes || !(each.paths.fast || each.paths.middle);
   });
   return chosen;
 }

@@ -1,20 +1,17 @@
-// Takes the maps under test from the plug-in that TREFOIL_TEST_PLUGIN names.
+// Loads the plug-in that TREFOIL_TEST_PLUGIN names, whose maps then join the registry.
 #include <dlfcn.h>
 
+#include <cstdio>
 #include <cstdlib>
-#include <stdexcept>
 
-#include "maps.hpp"
+namespace {
 
-namespace trefoil::emulator {
-
-std::span<const map_kind> map_kinds() {
+[[gnu::constructor]] void load_plugin() {
   const char* path = std::getenv("TREFOIL_TEST_PLUGIN");
-  if (path == nullptr) throw std::invalid_argument("TREFOIL_TEST_PLUGIN must name a plug-in");
-  void* plugin = dlopen(path, RTLD_LAZY | RTLD_LOCAL);
-  const void* kinds = plugin != nullptr ? dlsym(plugin, "trefoil_test_maps") : nullptr;
-  if (kinds == nullptr) throw std::runtime_error(dlerror());
-  return *static_cast<const std::span<const map_kind>*>(kinds);
+  if (path != nullptr && dlopen(path, RTLD_LAZY | RTLD_LOCAL) != nullptr) return;
+  std::fprintf(stderr, "%s\n",
+               path != nullptr ? dlerror() : "TREFOIL_TEST_PLUGIN must name a plug-in");
+  std::_Exit(2);
 }
 
-}  // namespace trefoil::emulator
+}  // namespace

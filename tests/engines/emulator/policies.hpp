@@ -7,9 +7,18 @@
 #include <ostream>
 #include <vector>
 
-#include "maps.hpp"
+#include "tests/maps/registry.hpp"
 
 namespace trefoil::emulator {
+
+using test::map_kind;
+using test::tested_map;
+
+inline std::vector<map_kind> emulated_maps() {
+  std::vector<map_kind> chosen = test::maps_that_are(&map_kind::emulated);
+  std::erase_if(chosen, [](const map_kind& each) { return !each.transactional; });
+  return chosen;
+}
 
 // Every policy also has the fallback path.
 struct policy_paths {
@@ -38,7 +47,7 @@ struct pairing {
 
 inline std::vector<pairing> pairings() {
   std::vector<pairing> all;
-  for (const map_kind& map : map_kinds()) {
+  for (const map_kind& map : emulated_maps()) {
     for (const policy_paths& paths : policies) all.push_back({map, paths});
   }
   return all;

@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "emulator.hpp"
-#include "maps.hpp"
+#include "policies.hpp"
 
 namespace trefoil::emulator {
 namespace {
@@ -68,16 +68,16 @@ class survey {
   }
 
   processor& cpu_;
-  std::unique_ptr<any_map> map_;
+  std::unique_ptr<tested_map> map_;
   std::map<std::string, std::vector<footprint>> footprints_;
   std::uint64_t aborts_ = 0;
 };
 
 int run(std::span<char*> names) {
   for (const std::string_view name : names) {
-    if (std::ranges::count(map_kinds(), name, &map_kind::name) != 0) continue;
+    if (std::ranges::count(emulated_maps(), name, &map_kind::name) != 0) continue;
     std::cerr << "usage: trefoil-transactions [MAP]...\n" << name << " is not one of:";
-    for (const map_kind& kind : map_kinds()) std::cerr << ' ' << kind.name;
+    for (const map_kind& kind : emulated_maps()) std::cerr << ' ' << kind.name;
     std::cerr << '\n';
     return 2;
   }
@@ -89,7 +89,7 @@ int run(std::span<char*> names) {
       "Lines have 64 bytes and include the stack.\n",
       entries);
   std::uint64_t aborts = 0;
-  for (const map_kind& kind : map_kinds()) {
+  for (const map_kind& kind : emulated_maps()) {
     if (names.empty() ? kind.name.ends_with("tiny") : std::ranges::count(names, kind.name) == 0) {
       continue;
     }

@@ -6,11 +6,15 @@
 #include <trefoil/reclaim/debra_plus.hpp>
 #include <tuple>
 
-#include "tests/engines/history/maps.hpp"
 #include "tests/engines/history/recorder.hpp"
+#include "tests/maps/registry.hpp"
 
 namespace trefoil::history {
 namespace {
+
+using test::all_maps;
+using test::is_optimised;
+using test::map_kind;
 
 // Signals every thread that it finds preempted inside an operation.
 void neutralize_until(const std::stop_token& stop) {

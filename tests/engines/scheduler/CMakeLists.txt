@@ -16,7 +16,7 @@ get_property(joined GLOBAL PROPERTY TREFOIL_JOINED_MAPS)
 trefoil_test(exploration_test
   SOURCES exploration_test.cpp campaign.cpp descriptor_races.cpp races.cpp scenarios.cpp
     ${scheduled_suites} ${joined} ${TREFOIL_SOURCES}
-  LIBRARIES trefoil_scheduler trefoil_history)
+  LIBRARIES trefoil_scheduler trefoil_registry)
 target_include_directories(exploration_test PRIVATE ${TREFOIL_INCLUDE_DIR})
 target_compile_definitions(exploration_test PRIVATE TREFOIL_SEAM="tests/engines/scheduler/seam.hpp")
 set_tests_properties(exploration_test PROPERTIES COST 100 TIMEOUT 1200)  # the longest starts first

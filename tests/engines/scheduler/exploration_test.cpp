@@ -15,7 +15,7 @@ namespace trefoil::scheduler {
 namespace {
 
 using enum path_policy;
-using history::map_kind;
+using test::map_kind;
 
 // The explorations of one map under one policy.
 class planner {
@@ -83,7 +83,7 @@ class planner {
  private:
   using search = std::function<outcome(deadline)>;
 
-  bool is_thorough() const { return kind_.thorough && history::is_optimised; }
+  bool is_thorough() const { return kind_.thorough && test::is_optimised; }
   bool is_central() const { return policy_ == fallback_only || policy_ == three_path; }
 
   void add(const std::string& kind, const std::string& race, int shares, const search& run) const {
@@ -160,7 +160,7 @@ void add_tests() {
   for (const auto add : {&planner::add_path_check, &planner::add_halting, &planner::add_forking,
                          &planner::add_one_preemption, &planner::add_two_preemptions,
                          &planner::add_descriptor_reuse, &planner::add_random_races}) {
-    for (const map_kind& kind : history::all_maps()) {
+    for (const map_kind& kind : test::all_maps()) {
       for (const path_policy policy : kind.policies()) (planner(kind, policy).*add)();
     }
   }

@@ -41,7 +41,7 @@ bool hurry() {
 // One execution of a race.
 class trial {
  public:
-  trial(const history::map_kind& kind, std::unique_ptr<history::specimen> map, race plan)
+  trial(const test::map_kind& kind, std::unique_ptr<test::tested_map> map, race plan)
       : neutralizes_(kind.neutralizes),
         plan_(std::move(plan)),
         map_(std::move(map)),
@@ -101,7 +101,7 @@ class trial {
 
   bool neutralizes_;
   race plan_;
-  std::unique_ptr<history::specimen> map_;
+  std::unique_ptr<test::tested_map> map_;
   history::recorder log_;
 };
 
@@ -117,7 +117,7 @@ bool is_on_one_key(const call& asked) {
 
 }  // namespace
 
-scenario staged(const history::map_kind& kind, path_policy policy, const race& plan,
+scenario staged(const test::map_kind& kind, path_policy policy, const race& plan,
                 const std::function<void(const path_stats&)>& inspect) {
   const bool must_neutralize =
       kind.neutralizes && std::ranges::all_of(plan.threads[0], is_on_one_key);
@@ -130,14 +130,14 @@ scenario staged(const history::map_kind& kind, path_policy policy, const race& p
   };
 }
 
-scenario staged_across_fork(const history::map_kind& kind, path_policy policy, const race& plan) {
+scenario staged_across_fork(const test::map_kind& kind, path_policy policy, const race& plan) {
   return [=](std::uint64_t /*seed*/) {
     trial parent(kind, kind.make(impatient(policy)), plan);
     parent.run_threads(1, [&] { in_forked_child([&] { parent.carry_on_after_fork(); }); });
   };
 }
 
-scenario random_races(const history::map_kind& kind, path_policy policy) {
+scenario random_races(const test::map_kind& kind, path_policy policy) {
   return [=](std::uint64_t seed) {
     auto map = kind.make(seed % 4 == 0 ? options{.policy = policy} : impatient(policy));
     race plan = random_race(map->calls(), seed);
@@ -146,7 +146,7 @@ scenario random_races(const history::map_kind& kind, path_policy policy) {
   };
 }
 
-scenario descriptor_reuse(const history::map_kind& kind, path_policy policy) {
+scenario descriptor_reuse(const test::map_kind& kind, path_policy policy) {
   return [=](std::uint64_t seed) {
     const race plan = late_helpers(seed);
     trial(kind, kind.make(impatient(policy)), plan).run_threads(plan.threads.size());

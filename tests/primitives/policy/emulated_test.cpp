@@ -25,7 +25,7 @@ class adaptive : public testing::Test {
  protected:
   adaptive() { setenv("TREFOIL_HTM", "force", 1); }
 
-  shares update(std::string_view label, any_map& map, int calls, int threads = 1) {
+  shares update(std::string_view label, tested_map& map, int calls, int threads = 1) {
     const path_stats before = map.stats();
     cpu.reset_counters();
     std::vector<std::jthread> team;
@@ -49,8 +49,8 @@ class adaptive : public testing::Test {
     return found;
   }
 
-  static std::unique_ptr<any_map> default_map() {
-    return map_kinds().front().make({.policy = path_policy::adaptive});
+  static std::unique_ptr<tested_map> default_map() {
+    return test::default_map().make({.policy = path_policy::adaptive});
   }
 
   processor cpu;
@@ -69,7 +69,7 @@ TEST_F(adaptive, stays_on_the_fast_path_while_transactions_commit) {
 
 TEST_F(adaptive, settles_in_every_map_when_nothing_commits) {
   cpu.configure({.abort_rate = 1});
-  for (const map_kind& kind : map_kinds()) {
+  for (const map_kind& kind : emulated_maps()) {
     SCOPED_TRACE(kind.name);
     const auto map = kind.make({.policy = path_policy::adaptive});
     update("settling", *map, 4000, 2);

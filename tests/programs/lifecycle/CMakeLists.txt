@@ -1,6 +1,6 @@
 add_library(trefoil_failures OBJECT ../../support/failures.cpp)
 trefoil_compile_settings(trefoil_failures)
-target_link_libraries(trefoil_failures PUBLIC trefoil trefoil_history)
+target_link_libraries(trefoil_failures PUBLIC trefoil trefoil_registry)
 target_link_options(trefoil_failures INTERFACE LINKER:--wrap=_Znwm,--wrap=_ZnwmSt11align_val_t)
 
 # These run under ThreadSanitizer, but not under qemu-user, where a program cannot start itself.
@@ -10,7 +10,8 @@ if(TREFOIL_SANITIZER)
 endif()
 
 trefoil_test(lifecycle_test
-  SOURCES maps.cpp depth_test.cpp fork_test.cpp memory_test.cpp threads_test.cpp user_code_test.cpp
+  SOURCES ../../maps/fragile.cpp depth_test.cpp fork_test.cpp memory_test.cpp threads_test.cpp
+    user_code_test.cpp
   LIBRARIES trefoil_failures LABELS ${labels})
 set_tests_properties(lifecycle_test PROPERTIES COST 50)  # starts early
 if(TREFOIL_SANITIZER)

@@ -175,7 +175,7 @@ TEST(forked_between_instructions, of_another_threads_updates) {
   action.sa_flags = SA_SIGINFO;
   sigaction(SIGTRAP, &action, nullptr);
 
-  auto map = number_map.make({.policy = path_policy::lock_elision});
+  auto map = number_map().make({.policy = path_policy::lock_elision});
   add_lasting_keys(*map);
   const std::jthread other([&] {
     for (int round = 0; round < 10; ++round) change_other_keys(*map);  // to have ripe garbage

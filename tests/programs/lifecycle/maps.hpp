@@ -1,10 +1,7 @@
-// The maps that the tests of this folder run on, each compiled once.
+// Fixtures for the tests of this folder, which run on the maps of tests/maps/fragile.cpp.
 #pragma once
 
 #include <gtest/gtest.h>
-
-#include <ostream>
-#include <span>
 
 #include "tests/support/failures.hpp"
 
@@ -19,20 +16,7 @@ constexpr int rounds(int plain) {
 #endif
 }
 
-struct map_kind {
-  const char* name;
-  map_maker make;
-
-  friend std::ostream& operator<<(std::ostream& out, const map_kind& kind) {
-    return out << kind.name;
-  }
-};
-
-// From `fragile` to `bulky`.
-std::span<const map_kind> fragile_maps();
-
-// A btree_map of integers. It holds its entries in its leaves, and never calls malloc.
-extern const map_kind number_map;
+inline const map_kind& number_map() { return *find_map("btree_of_numbers"); }
 
 // No test may leave a key, a value or a block behind.
 class leak_checked : public testing::Test {
@@ -53,6 +37,6 @@ class for_each_map : public leak_checked, public testing::WithParamInterface<map
   }
 };
 
-inline auto each_map() { return testing::ValuesIn(fragile_maps().begin(), fragile_maps().end()); }
+inline auto each_map() { return testing::ValuesIn(maps_that_are(&map_kind::fragile)); }
 
 }  // namespace trefoil::test

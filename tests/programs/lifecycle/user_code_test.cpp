@@ -99,7 +99,7 @@ INSTANTIATE_TEST_SUITE_P(maps, user_code, each_map(), testing::PrintToStringPara
 using leaves_with_entries = leak_checked;
 
 TEST_F(leaves_with_entries, may_run_out_of_memory_at_any_allocation) {
-  expect_survives_allocation_failures(number_map.make);
+  expect_survives_allocation_failures(number_map().make);
 }
 
 // Its copies run `last_words` when they are destroyed.

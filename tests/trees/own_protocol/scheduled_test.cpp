@@ -17,12 +17,6 @@ using history::script;
 using enum history::method;
 
 // Null if the build left the map out.
-const history::map_kind* find_kind(std::string_view name) {
-  for (const history::map_kind& kind : history::all_maps()) {
-    if (kind.name == name) return &kind;
-  }
-  return nullptr;
-}
 
 script inserts(std::initializer_list<int> keys) {
   script calls;
@@ -61,7 +55,7 @@ std::vector<race> scan_races() {
 }
 
 void explore_races(const char* map, const std::vector<race>& races) {
-  const history::map_kind* kind = find_kind(map);
+  const test::map_kind* kind = test::find_map(map);
   if (kind == nullptr) GTEST_SKIP() << map << " is not in this build";
   for (const race& plan : races) {
     const scenario body = staged(*kind, path_policy::fallback_only, plan);
@@ -82,8 +76,8 @@ TEST(kary, scans_help_a_halted_update) { explore_races("kary_strings", scan_race
 
 // The helper of an SCX copies the descriptor after its owner has lent it to another protocol.
 TEST(descriptor_loan, does_not_mislead_a_late_helper) {
-  const history::map_kind* helped_kind = find_kind("persistent_strings");
-  const history::map_kind* borrowing_kind = find_kind("kary_strings");
+  const test::map_kind* helped_kind = test::find_map("persistent_strings");
+  const test::map_kind* borrowing_kind = test::find_map("kary_strings");
   if (helped_kind == nullptr || borrowing_kind == nullptr) GTEST_SKIP() << "needs both maps";
   const scenario body = [&](std::uint64_t /*seed*/) {
     reset_thread_records(3);
@@ -133,7 +127,7 @@ constexpr int scanned_keys = 8;
 constexpr unsigned step_bound = 40 * scanned_keys + 20;
 
 // The writer stops when the scan has ended, or before its sequence numbers could lap.
-unsigned steps_of_a_scan(const history::map_kind& kind, unsigned burst) {
+unsigned steps_of_a_scan(const test::map_kind& kind, unsigned burst) {
   harassment writer_first(burst);
   const task scenario = [&] {
     const auto map = kind.make({.policy = path_policy::fallback_only});
@@ -159,7 +153,7 @@ unsigned steps_of_a_scan(const history::map_kind& kind, unsigned burst) {
 
 // In a child process, as all executions are.
 void expect_bounded_scans(const char* map, bool bounded) {
-  const history::map_kind* kind = find_kind(map);
+  const test::map_kind* kind = test::find_map(map);
   if (kind == nullptr) GTEST_SKIP() << map << " is not in this build";
   const auto measure = [&] {
     unsigned most = 0;

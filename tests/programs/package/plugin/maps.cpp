@@ -3,19 +3,17 @@
 #include <trefoil/trees/btree_map.hpp>
 #include <trefoil/trees/kary_map.hpp>
 
-#include "tests/engines/emulator/maps.hpp"
+#include "tests/maps/registry.hpp"
 
-namespace trefoil::emulator {
+namespace trefoil::test {
 namespace {
 
-constexpr std::array kinds{
-    join<btree_map<long, long>::with_leaf_capacity<4>>("btree", {.edits_in_place = true}),
-    join<bst_map<long, long>>("bst", {.keys = 32, .rebalances = false}),
-    join<kary_map<long, long>::with_node_degree<4>>("kary", {.keys = 24, .rebalances = false}),
-};
+const joins<btree_map<long, long>::with_leaf_capacity<4>> btree({.name = "btree",
+                                                                 .edits_in_place = true});
+const joins<bst_map<long, long>> bst({.name = "bst", .keys = 32, .rebalances = false});
+const joins<kary_map<long, long>::with_node_degree<4>> kary({.name = "kary",
+                                                             .keys = 24,
+                                                             .rebalances = false});
 
 }  // namespace
-
-extern "C" const std::span<const map_kind> trefoil_test_maps = kinds;
-
-}  // namespace trefoil::emulator
+}  // namespace trefoil::test

@@ -1,9 +1,9 @@
 #include <trefoil/reclaim/debra_plus.hpp>
 #include <trefoil/trees/persistent_bst_map.hpp>
 
-#include "tests/engines/history/maps.hpp"
+#include "tests/maps/registry.hpp"
 
-namespace trefoil::history {
+namespace trefoil::test {
 
 const joins<persistent_bst_map<std::string, std::string>> persistent_strings(
     {.name = "persistent_strings", .node_keys = 1, .transactional = false});
@@ -14,4 +14,4 @@ const joins<persistent_bst_map<long, long, std::less<long>, map_traits<debra_plu
                          .transactional = false,
                          .neutralizes = true});
 
-}  // namespace trefoil::history
+}  // namespace trefoil::test

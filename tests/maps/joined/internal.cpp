@@ -1,9 +1,9 @@
 #include <trefoil/reclaim/debra_plus.hpp>
 #include <trefoil/trees/internal_bst_map.hpp>
 
-#include "tests/engines/history/maps.hpp"
+#include "tests/maps/registry.hpp"
 
-namespace trefoil::history {
+namespace trefoil::test {
 
 const joins<internal_bst_map<std::string, std::string>> internal_strings(
     {.name = "internal_strings", .node_keys = 1, .transactional = false});
@@ -14,4 +14,4 @@ const joins<internal_bst_map<long, long, std::less<long>, map_traits<debra_plus>
                        .transactional = false,
                        .neutralizes = true});
 
-}  // namespace trefoil::history
+}  // namespace trefoil::test
