@@ -75,7 +75,7 @@ using both_keys =
 
 const both_keys<absl::btree_map, no_lock> unit{
     {.name = "absl-unlocked",
-     .description = "absl::btree_map with no lock, on one thread: the unit A",
+     .description = "absl::btree_map with no lock, on one thread: the usual baseline",
      .one_thread_only = true}};
 const both_keys<absl::btree_map, std::shared_mutex> shared{
     {.name = "absl-shared-mutex",

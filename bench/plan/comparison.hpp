@@ -23,7 +23,6 @@ struct comparison {
   std::vector<contender> contenders{};
   std::optional<std::size_t> baseline{};  // a row
   std::vector<std::string> shown{};
-  std::vector<mark> marks{};
   std::string note{};
   std::vector<std::vector<cell>> cells{};  // by row, then column
 

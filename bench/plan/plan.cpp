@@ -181,9 +181,6 @@ class planner {
     comparison table{next.name, where, *run.pinning, *run.rounds, run.workloads};
     table.shown = first_given(asked_.shown, next.shown);
     for (const std::string& name : table.shown) find_metric(name);
-    for (const mark& target : next.marks) {
-      if (target.size == where.size && where.keys->endless()) table.marks.push_back(target);
-    }
     table.note = next.note;
     for (const map_entry* map : maps_of(run, next.baseline, asked_.reclaimers)) {
       enter(table, contenders_of(*map, run, next.variants), next.baseline);

@@ -27,20 +27,12 @@ struct dimensions {
   std::optional<std::string> pinning{};  // compact
 };
 
-// Target ratios for two threads and integer keys, printed as a row below the measured ones.
-struct mark {
-  std::string name;
-  std::uint64_t size;
-  std::map<std::string, double> by_workload;
-};
-
 struct experiment {
   std::string name;
   dimensions run;
   std::string baseline{};  // a map that always runs; ratios are to its first row
   std::vector<std::string> shown{"throughput", "ratio"};  // the metrics that the table prints
   std::vector<conditions> variants{{}};
-  std::vector<mark> marks{};
   std::string note{};  // printed below the table, such as a paper's own figures
 };
 

@@ -59,17 +59,6 @@ std::string cell_text(const comparison& table, std::size_t row, std::size_t colu
   return text;
 }
 
-void append_marks(grid& lines, const comparison& table) {
-  for (const mark& target : table.marks) {
-    auto& line = lines.emplace_back(std::vector<std::string>{"(" + target.name + ")", "2"});
-    for (const workload& work : table.workloads) {
-      const auto found = target.by_workload.find(work.name);
-      line.push_back(found == target.by_workload.end() ? "-"
-                                                       : fmt::format("{:.2f}", found->second));
-    }
-  }
-}
-
 struct table_column {
   std::string heading;
   std::size_t workload;
@@ -103,7 +92,7 @@ bool has_gaps(const comparison& table) {
 // A block for each metric with workloads across, or for each workload with metrics across.
 std::string blocks(const comparison& table) {
   std::string text;
-  if (table.workloads.size() == 1 && table.marks.empty()) {
+  if (table.workloads.size() == 1) {
     std::vector<table_column> columns;
     columns.reserve(table.shown.size());
     for (const auto& metric : table.shown)
@@ -116,9 +105,7 @@ std::string blocks(const comparison& table) {
     for (const workload& work : table.workloads) {
       columns.push_back({work.name, columns.size(), metric});
     }
-    grid lines = block(table, find_metric(metric).heading, columns);
-    if (metric == "ratio") append_marks(lines, table);
-    text += align(lines);
+    text += align(block(table, find_metric(metric).heading, columns));
   }
   return text;
 }

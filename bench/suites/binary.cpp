@@ -9,15 +9,13 @@ workload point_updates(unsigned updates) { return custom_mix(updates, 0, 100, "u
 
 experiments binary() {
   const std::vector<workload> mixes{point_updates(0), point_updates(10), point_updates(100)};
-  mark target{"chromatic_map's mark", 1'000'000, {}};
-  for (const workload& mix : mixes) target.by_workload[mix.name] = 1.3;
   return {{.name = "binary",
            .run = {.workloads = mixes,
                    .maps = {"chromatic_map", "chromatic_map/6", "avl_map", "bst_map"},
                    .seconds = 0.3,
                    .rounds = 5},
            .baseline = "cds-bronson-avl",
-           .marks = {target},
+
            .note = "Brown's thesis, in Java on 128 threads: 1.63 to 3.24 times Bronson's tree."}};
 }
 

@@ -10,12 +10,11 @@ experiments memory() {
   return {
       {.name = "memory",
        .run = {.workloads = named({"memory"}), .rounds = 1},
-       .shown = {"bytes_per_entry", "tree_bytes_per_entry"},
-       .note = "Target for btree_map: at most 32 bytes per entry."},
+       .shown = {"bytes_per_entry", "tree_bytes_per_entry"}},
       {.name = "tiny-maps",
        .run = {.workloads = named({"tiny-maps"}), .sizes = {60'000}, .threads = {1}, .rounds = 1},
        .shown = {"bytes_per_map"},
-       .note = "Each map holds three of the keys. Target for btree_map: at most 2,048 bytes."}};
+       .note = "Each map holds three of the keys."}};
 }
 
 conditions snapshot_held() { return {.name = "snapshot held", .snapshot_held = true}; }
@@ -25,15 +24,13 @@ experiments snapshots() {
            .run = {.workloads = named({"updates"}), .maps = {"btree_map"}, .seconds = 1},
            .baseline = "btree_map",
            .shown = {"throughput", "ratio", "peak_to_filled"},
-           .variants = {{}, snapshot_held()},
-           .note = "Target: a ratio of at least 0.80."},
+           .variants = {{}, snapshot_held()}},
           {.name = "snapshot-iteration",
            .run = {.workloads = named({"iterate"}),
                    .maps = {"btree_map"},
                    .threads = {1},
                    .seconds = 0.2},
-           .baseline = unit_map,
-           .note = "Target: a ratio of at least 1."}};
+           .baseline = unit_map}};
 }
 
 std::vector<std::string> with_growth(std::vector<std::string> shown) {
@@ -49,8 +46,7 @@ experiments snapshot_memory() {
                    .seconds = 60,
                    .rounds = 1},
            .shown = with_growth({"throughput", "peak_to_filled"}),
-           .variants = {snapshot_held()},
-           .note = "Target: a peak under 3 times the memory of the filled map."}};
+           .variants = {snapshot_held()}}};
 }
 
 // The thesis's key ranges are 1,000,000 and 10,000, half full. Nearly all that the small map gains

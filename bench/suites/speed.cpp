@@ -6,28 +6,13 @@
 namespace trefoil::bench {
 namespace {
 
-mark target(const char* name, std::uint64_t size, double lookups, double updates10, double updates,
-            double zipf, double scans) {
-  return {name,
-          size,
-          {{"lookups", lookups},
-           {"updates10", updates10},
-           {"updates", updates},
-           {"zipf", zipf},
-           {"scans", scans}}};
-}
-
 experiments speed() {
   return {{.name = "speed",
            .run = {.workloads = named({"lookups", "updates10", "updates", "zipf", "scans"}),
                    .sizes = {1'000'000, 10'000},
                    .seconds = 0.08,
                    .rounds = 3},
-           .baseline = unit_map,
-           .marks = {target("first mark", 1'000'000, 2.8, 2.5, 1.45, 1.4, 2.8),
-                     target("lead mark", 1'000'000, 4.0, 3.5, 2.0, 1.9, 3.6),
-                     target("first mark", 10'000, 4.2, 1.5, 0.55, 0.62, 0.57),
-                     target("lead mark", 10'000, 5.0, 2.0, 0.85, 1.0, 0.9)}}};
+           .baseline = unit_map}};
 }
 
 experiments mix() {
@@ -66,16 +51,14 @@ experiments parked() {
                    .seconds = 0.2,
                    .rounds = 7},
            .baseline = "btree_map",
-           .variants = {{}, {.name = "1,000 parked", .parked_threads = 1000}},
-           .note = "Target: a ratio above 0.90."}};
+           .variants = {{}, {.name = "1,000 parked", .parked_threads = 1000}}}};
 }
 
 experiments sequential() {
   return {{.name = "ascending",
            .run = {.workloads = named({"ascending"}), .threads = {1, 2}, .rounds = 3},
            .baseline = unit_map,
-           .shown = {"throughput", "ratio", "leaf_fill_percent"},
-           .note = "Target for btree_map: leaves at least 85% full."},
+           .shown = {"throughput", "ratio", "leaf_fill_percent"}},
           {"queue",
            {.workloads = named({"queue"}), .sizes = {10'000}, .seconds = 0.2, .rounds = 3},
            unit_map,

@@ -146,8 +146,7 @@ std::vector<sheet> run(flag_parser& flags) {
 
   sheet speeds{"Operations per microsecond", {"scenario", "threads", "costs"}};
   for (const path_policy policy : policies) speeds.headings.emplace_back(to_string(policy));
-  speeds.headings.insert(speeds.headings.end(), {"adaptive / best fixed", "mark"});
-  speeds.note = "The mark: within 5% of the best fixed policy; ahead of all across a phase change.";
+  speeds.headings.emplace_back("adaptive / best fixed");
   sheet details{"The adaptive policy at the stated costs",
                 {"scenario", "threads", "% fast", "attempts/operation", "queries/ms",
                  "three_path's queries/ms", "last change"}};
@@ -168,9 +167,7 @@ std::vector<sheet> run(flag_parser& flags) {
                         nanoseconds{1000} * chosen.microseconds, chosen.seed});
           row.emplace_back(figure{result.speed(policy), 1});
         }
-        const double ratio = result.adaptive_to_best_fixed();
-        const bool met = workload.phases.size() > 1 ? ratio > 1 : ratio >= 1 - tolerance;
-        row.insert(row.end(), {figure{ratio, 3}, met ? "met" : "missed"});
+        row.emplace_back(figure{result.adaptive_to_best_fixed(), 3});
         if (&each != &variants.front()) continue;
 
         const findings& own = result.of(adaptive);

@@ -57,6 +57,16 @@ class ProgramTest(unittest.TestCase):
         self.assertEqual([row[0] for row in sheet["rows"]], [2, 16])
         self.assertTrue(all(figure > 0 for row in sheet["rows"] for figure in row))
 
+    def test_the_modelled_adaptive_policy_keeps_up_and_leads_across_a_phase_change(self) -> None:
+        """The model is deterministic."""
+        report = json.loads(
+            self.output("model", "--threads", "72", "--vary", "none", "--format", "json"))
+        sheet, = (each for each in report["sheets"] if "adaptive / best fixed" in each["headings"])
+        ratios = {row[0]: row[-1] for row in sheet["rows"]}
+        self.assertGreater(ratios.pop("phase-change"), 1)
+        self.assertEqual(len(ratios), 5)
+        self.assertGreaterEqual(min(ratios.values()), 0.95)
+
     @unittest.skipUnless(os.uname().machine == "x86_64", "needs the trap flag")
     def test_the_internal_bst_costs_what_its_paper_says(self) -> None:
         report = self.output("internal-bst-costs", "--samples", "9", "--format", "json")
