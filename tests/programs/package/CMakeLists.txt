@@ -9,7 +9,7 @@ if(TREFOIL_SANITIZER MATCHES "thread|address")
   set(checks ${CMAKE_MATCH_0}_sanitizer)
   list(APPEND labels quick)
 else()
-  set(checks find_package pkg_config add_subdirectory thread_sanitizer address_sanitizer layers
+  set(checks find_package pkg_config add_subdirectory thread_sanitizer address_sanitizer
     headers standard_libraries)
   if(TARGET plugin_host)
     foreach(level IN ITEMS O0 Os O2)

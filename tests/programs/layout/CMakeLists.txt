@@ -1,0 +1,7 @@
+if(TREFOIL_SANITIZER OR CMAKE_CROSSCOMPILING)
+  return()
+endif()
+
+add_test(NAME layout COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/check.py)
+trefoil_test(contracts_test SOURCES contracts_test.cpp LIBRARIES trefoil)
+target_compile_options(contracts_test PRIVATE -O0)
