@@ -28,7 +28,8 @@
 
 namespace trefoil {
 
-template <class Key, class Compare = std::less<Key>, class Allocator = std::allocator<Key>>
+template <class Key, class Compare = std::less<Key>,
+          class Allocator = std::allocator<std::remove_const_t<Key>>>
 class concurrent_set : public detail::containers::basic_set<Key, Compare, Allocator, false> {
   using base = detail::containers::basic_set<Key, Compare, Allocator, false>;
 
@@ -37,9 +38,9 @@ class concurrent_set : public detail::containers::basic_set<Key, Compare, Alloca
 
   using base::base;
   constexpr concurrent_set() = default;
-  concurrent_set(std::initializer_list<Key> values) : base(values) {}
+  concurrent_set(std::initializer_list<std::remove_const_t<Key>> values) : base(values) {}
 
-  concurrent_set& operator=(std::initializer_list<Key> values) {
+  concurrent_set& operator=(std::initializer_list<std::remove_const_t<Key>> values) {
     this->assign(values);
     return *this;
   }
@@ -51,7 +52,8 @@ class concurrent_set : public detail::containers::basic_set<Key, Compare, Alloca
   }
 };
 
-template <class Key, class Compare = std::less<Key>, class Allocator = std::allocator<Key>>
+template <class Key, class Compare = std::less<Key>,
+          class Allocator = std::allocator<std::remove_const_t<Key>>>
 class concurrent_multiset : public detail::containers::basic_set<Key, Compare, Allocator, true> {
   using base = detail::containers::basic_set<Key, Compare, Allocator, true>;
 
@@ -60,9 +62,9 @@ class concurrent_multiset : public detail::containers::basic_set<Key, Compare, A
 
   using base::base;
   constexpr concurrent_multiset() = default;
-  concurrent_multiset(std::initializer_list<Key> values) : base(values) {}
+  concurrent_multiset(std::initializer_list<std::remove_const_t<Key>> values) : base(values) {}
 
-  concurrent_multiset& operator=(std::initializer_list<Key> values) {
+  concurrent_multiset& operator=(std::initializer_list<std::remove_const_t<Key>> values) {
     this->assign(values);
     return *this;
   }

@@ -158,6 +158,7 @@ class container : public updating<Kind> {
 };
 
 template <class Key, class Compare, class Allocator, bool Multi, class Traits = map_traits<>>
-using basic_set = container<kind<Key, Key, Compare, Allocator, Multi, Traits>>;
+using basic_set = container<
+    kind<std::remove_const_t<Key>, std::remove_const_t<Key>, Compare, Allocator, Multi, Traits>>;
 
 }  // namespace trefoil::detail::containers
