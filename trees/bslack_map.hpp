@@ -1,7 +1,7 @@
 // trefoil::bslack_map: a lock-free ordered map on a relaxed B-slack tree. It needs the least
 // memory.
 //
-//   trefoil::bslack_map<std::uint64_t, std::uint64_t> offsets;  // under 20 bytes an entry
+//   trefoil::bslack_map<std::uint64_t, std::uint64_t> offsets;
 //   offsets.insert(7, 4096);
 //
 // It has the members of every value map (trees/value_map.hpp), with `scan`, `scan_from`, `lower`
