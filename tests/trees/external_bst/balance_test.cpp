@@ -14,6 +14,7 @@ namespace trefoil::test {
 namespace {
 
 using namespace detail::external_bst;
+using detail::side;
 
 // The same rules, but they note each step, and can give up on repairs, as a stalled thread would.
 template <class Rules>
