@@ -2,6 +2,7 @@
 #include <trefoil/htm/detail/rtm/rtm.hpp>
 #include <trefoil/htm/options.hpp>
 #include <trefoil/reclaim/detail/platform/environment.hpp>
+#include <trefoil/reclaim/detail/platform/sanitizers.hpp>
 
 #if defined(__x86_64__)
 #include <cpuid.h>
@@ -31,6 +32,7 @@ bool has_haswell_erratum(unsigned signature) {
 rtm_finding examine_this_machine() {
   const unsigned mode = htm_variable.index();
   if (mode == off) return rtm_finding::switched_off;
+  if (__tsan_acquire != nullptr) return rtm_finding::sanitized;
 #if defined(TREFOIL_SEAM)
   return rtm_finding::forced;
 #elif defined(__x86_64__)
@@ -68,6 +70,7 @@ const char* describe(rtm_finding finding) noexcept {
       "the processor has RTM and a probe transaction committed",
       "TREFOIL_HTM=force skips detection",
       "TREFOIL_HTM=off",
+      "the program runs under ThreadSanitizer, which cannot see what a transaction orders",
       "RTM exists only on x86-64",
       ("CPUID shows no RTM: the processor lacks it, or the kernel or hypervisor hides it (on an "
        "Intel Xeon, boot Linux with tsx=on)"),

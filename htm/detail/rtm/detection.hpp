@@ -10,6 +10,7 @@ enum class rtm_finding : unsigned {
   commits,
   forced,
   switched_off,
+  sanitized,
   other_architecture,
   absent,
   always_aborts,

@@ -37,7 +37,7 @@ inline void touch_page([[maybe_unused]] const void* address) noexcept {
 // Returns `rtm_status::committed` or the abort status. A commit orders like a locked instruction.
 template <class Body>
 unsigned transact([[maybe_unused]] Body body) noexcept {
-#if defined(__x86_64__) && !defined(TREFOIL_THREAD_SANITIZER)
+#if defined(__x86_64__)
   unsigned status = rtm_status::committed;
   asm volatile("xbegin 1f\n1:" : "+a"(status) : : "memory");
   if (status != rtm_status::committed) return status;

@@ -28,6 +28,8 @@ struct range_race {
   bool takes_last_first;
 };
 
+constexpr int newcomer = 1;  // the value of what it inserts, perhaps beside an equal key
+
 bool in_range(int key) { return key >= 10 && key <= 20; }
 
 // Returns the keys that it met.
@@ -66,7 +68,7 @@ void run_range_race(const range_race& plan, range_use use) {
   const auto changer = [&] {
     for (const int change : plan.changes) {
       if (change > 0) {
-        all.emplace(change, 0);
+        all.emplace(change, newcomer);
         expected.insert(change);
       } else {
         all.erase(-change);
@@ -86,7 +88,9 @@ void run_range_race(const range_race& plan, range_use use) {
     if (!in_range(key) && !may_join) fail("a key outside the range was met");
   }
   for (const int key : lasting) {
-    const bool reached = use == range_use::erase ? !all.contains(key) : met.contains(key);
+    const auto first = all.find(key);
+    const bool is_gone = first == all.end() || first->second == newcomer;
+    const bool reached = use == range_use::erase ? is_gone : met.contains(key);
     if (in_range(key) && !reached) fail("a key in the range was missed");
   }
   all.validate();

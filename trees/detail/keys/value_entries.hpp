@@ -71,7 +71,8 @@ class value_entries {
 
   template <class A, class B>
   bool less(const A& a, const B& b) const {
-    constexpr bool built_in = coding::exact && same_key<A, Key> && same_key<B, Key>;
+    constexpr bool built_in = natural_order<Compare, Key> && same_key<A, Key> && same_key<B, Key> &&
+                              (coding::exact || has_standard_traits<std::remove_cv_t<Key>>);
     if constexpr (Reclaimer::neutralizes && !built_in) {
       // User code is never jumped out of, so it gets copies of the keys, which need no epoch.
       const std::conditional_t<same_key<A, Key>, Key, const A&> own_a = a;
