@@ -39,7 +39,7 @@ class kcas_word {
 
   std::uint64_t load() const noexcept {
     const detail::word found = cell_.load();
-    return (detail::is_locked(found) ? detail::read_locked(cell_) : found) >>
+    return (detail::is_locked(found) ? detail::read_locked(detail::to_word(&cell_)) : found) >>
            detail::kcas_flag::bits;
   }
 

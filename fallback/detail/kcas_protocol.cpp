@@ -154,7 +154,8 @@ bool kcas(thread_record& thread, const kcas_request& request) noexcept {
 }
 
 // The cell had the value returned at some moment between the reads of the tag and of the state.
-word read_locked(atomic<word>& cell) noexcept {
+word read_locked(word cell_address) noexcept {
+  atomic<word>& cell = *to_pointer<atomic<word>>(cell_address);
   for (;;) {
     const word found = cell.load();
     if (!is_locked(found)) return found;

@@ -56,7 +56,8 @@ struct alignas(2 * cache_line) kcas_descriptors {
 TREFOIL_API bool dcss(thread_record& thread, const dcss_request& request) noexcept;
 TREFOIL_API bool kcas(thread_record& thread, const kcas_request& request) noexcept;
 
-// The value of a cell that was found locked. It locks nothing, so needs no thread record.
-TREFOIL_API word read_locked(atomic<word>& cell) noexcept;
+// The value of a cell that was found locked. It locks nothing, so needs no thread record. It takes
+// an address because the name of std::atomic differs between standard libraries.
+TREFOIL_API word read_locked(word cell_address) noexcept;
 
 }  // namespace trefoil::detail

@@ -168,6 +168,8 @@ TEST(separators, outlast_a_stalled_comparator_under_debra_plus) {
     EXPECT_LT(debra_plus::epoch(), epoch + detail::grace_period);
     EXPECT_EQ(separator, before);
   };
+  map.contains(key(1));  // either answer is right: the key was absent for a while
+  EXPECT_FALSE(on_compare);
   EXPECT_TRUE(map.contains(key(1)));
 }
 

@@ -32,7 +32,9 @@ std::size_t owned_bytes([[maybe_unused]] const T& object) noexcept {
 
 template <class Key, class T, class Compare, reclaimer Reclaimer>
 class value_entries {
-  static_assert(std::is_copy_constructible_v<Key> && std::is_copy_constructible_v<T>,
+  // value_map refuses arrays in its own words.
+  static_assert(std::is_copy_constructible_v<std::remove_all_extents_t<Key>> &&
+                    std::is_copy_constructible_v<std::remove_all_extents_t<T>>,
                 "trefoil: a value map copies its entries in and out, so keys and values must be "
                 "copyable; trefoil::concurrent_map takes other types");
   static_assert(
