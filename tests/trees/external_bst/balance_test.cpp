@@ -15,6 +15,7 @@ namespace {
 
 using namespace detail::external_bst;
 using detail::side;
+using enum side;
 
 // The same rules, but they note each step, and can give up on repairs, as a stalled thread would.
 template <class Rules>
