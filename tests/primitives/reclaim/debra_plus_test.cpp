@@ -223,6 +223,8 @@ bool cuts_a_stalled_attempt_short(word flags, const std::function<void()>& updat
     if (!finished) stage = cut_short;
   });
   while (stage == starting) std::this_thread::yield();
+  // The signal is due after a number of updates, however slow. It then takes time to arrive.
+  for (int round = 0; round < 5000 && stage == stalled; ++round) update();
   const auto deadline = std::chrono::steady_clock::now() + std::chrono::seconds(20);
   while (stage == stalled && std::chrono::steady_clock::now() < deadline) update();
   return stage.exchange(released) == cut_short;
