@@ -5,7 +5,10 @@
 // many may read it at once. It must not outlive its map. Its iterators stay valid when it is moved,
 // and a moved-from snapshot is empty.
 //
-// An element is a std::pair<Key, T>: a const reference, or a copy if key and value are small.
+// An element is a std::pair<Key, T>. It is a copy if the key is a number and the value fits a word,
+// and otherwise a const reference that lasts while the snapshot is open. Most maps do not store
+// such pairs (docs/keys.md). Then the snapshot makes those of each leaf that an iterator or `scan`
+// comes to, and keeps them; so these can throw std::bad_alloc. The map's own scans keep nothing.
 #pragma once
 
 #include <trefoil/trees/detail/btree/snapshot_iterator.hpp>
@@ -38,13 +41,17 @@ class btree_snapshot {
   };
 
   btree_snapshot() = default;
-  explicit btree_snapshot(Tree& tree) : open_(tree, open_snapshot<Tree>::lasting) {}
+  explicit btree_snapshot(Tree& tree) : open_(tree, open_snapshot<Tree>::lasting) {
+    if (iterator::needs_lasting_entries)
+      lasting_ = std::make_unique<btree::lasting_entries<Tree>>();
+  }
 
   iterator begin() const {
-    return open_ ? iterator(open_.reader(), btree::edge_locator<layout>{left}) : iterator();
+    return open_ ? iterator(open_.reader(), lasting_.get(), btree::edge_locator<layout>{left})
+                 : iterator();
   }
-  iterator end() const { return open_ ? iterator(open_.reader()) : iterator(); }
-  bool empty() const { return begin() == end(); }
+  iterator end() const { return open_ ? iterator(open_.reader(), lasting_.get()) : iterator(); }
+  bool empty() const { return !open_ || !first_from(btree::edge_locator<layout>{left}); }
 
   std::optional<T> get(const Key& key) const { return get<Key>(key); }
   bool contains(const Key& key) const { return contains<Key>(key); }
@@ -66,7 +73,8 @@ class btree_snapshot {
     std::vector<piece> pieces(count, piece{begin(), end()});
     for (std::size_t i = 1; open_ && i < count; ++i) {
       const double fraction = static_cast<double>(i) / static_cast<double>(count);
-      pieces[i - 1].last = pieces[i].first = iterator::near(open_.reader(), fraction);
+      pieces[i - 1].last = pieces[i].first =
+          iterator::near(open_.reader(), lasting_.get(), fraction);
     }
     return pieces;
   }
@@ -74,13 +82,13 @@ class btree_snapshot {
   // The same for any key that a transparent comparator accepts.
   template <lookup_key<Key, Compare> K>
   std::optional<T> get(const K& key) const {
-    const iterator found = bound(key, left);
-    return holds(found, key) ? std::optional<T>(std::in_place, found->second) : std::nullopt;
+    const auto found = find(key);
+    return found ? std::optional<T>(std::in_place, tree().entries.value_of(*found)) : std::nullopt;
   }
 
   template <lookup_key<Key, Compare> K>
   bool contains(const K& key) const {
-    return holds(bound(key, left), key);
+    return find(key).has_value();
   }
 
   template <other_key<Key, Compare> K>
@@ -95,31 +103,46 @@ class btree_snapshot {
 
   template <lookup_key<Key, Compare> Lo, lookup_key<Key, Compare> Hi, class F>
   void scan(const Lo& lo, const Hi& hi, F f) const {
-    if (!open_ || is_unordered<Compare, Key>(lo) || is_unordered<Compare, Key>(hi)) return;
-    const auto& entries = open_.reader().tree->entries;
-    btree::walk_snapshot(open_.reader(), open_.reader().tree->locator_of(lo), right,
-                         btree::leaves_fetched_ahead, [&](item each) {
-                           const Key& key = entries.key_of(each);
-                           const T& value = entries.value_of(each);
-                           return entries.less(key, hi) && call_and_continue(f, key, value);
-                         });
+    if (is_unordered<Compare, Key>(hi)) return;
+    for (iterator at = bound(lo, left), last; at != last; ++at) {
+      const value_type& each = *at;
+      if (!tree().entries.less(each.first, hi) || !call_and_continue(f, each.first, each.second))
+        break;
+    }
   }
 
  private:
+  using item = typename Tree::item;
+
+  Tree& tree() const noexcept { return *open_.reader().tree; }
+
   template <class K>
   iterator bound(const K& key, side of_key) const {
     if (!open_ || is_unordered<Compare, Key>(key)) return end();
-    return btree::with_locator<layout>(
-        open_.reader().tree->entries, key, of_key,
-        [&](const auto& locator) { return iterator(open_.reader(), locator); });
+    return btree::with_locator<layout>(tree().entries, key, of_key, [&](const auto& locator) {
+      return iterator(open_.reader(), lasting_.get(), locator);
+    });
+  }
+
+  template <class Locator>
+  std::optional<item> first_from(const Locator& locator) const {
+    std::optional<item> found;
+    btree::walk_snapshot(open_.reader(), locator, right, 0, [&](item first) {
+      found = first;
+      return false;
+    });
+    return found;
   }
 
   template <class K>
-  bool holds(const iterator& found, const K& key) const {
-    return found != iterator() && !open_.reader().tree->entries.less(key, found->first);
+  std::optional<item> find(const K& key) const {
+    if (!open_ || is_unordered<Compare, Key>(key)) return std::nullopt;
+    const std::optional<item> found = first_from(tree().locator_of(key));
+    return found && !tree().entries.less(key, tree().entries.key_of(*found)) ? found : std::nullopt;
   }
 
   open_snapshot<Tree> open_;
+  std::unique_ptr<btree::lasting_entries<Tree>> lasting_;
 };
 
 }  // namespace trefoil::detail

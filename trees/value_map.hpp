@@ -262,7 +262,7 @@ class value_map {
 
  private:
   template <class K>
-  static constexpr bool names_one = names_one_key<K, Key, coding_for<Key, Compare>>;
+  static constexpr bool names_one = names_one_key<K, Key, Compare>;
 
   // Returns whether a key is equivalent to `key`. If so, the last call of `take` was with its
   // entry.
@@ -317,7 +317,7 @@ class value_map {
       return ops::get(tree, key);
     } else {
       std::optional<T> value;
-      const auto copy = [&](const Key& /*key*/, const T& found) { value.emplace(found); };
+      const auto copy = [&](const auto& /*key*/, const T& found) { value.emplace(found); };
       if (tree == nullptr || !find(*tree, key, copy)) value.reset();
       return value;
     }
@@ -326,7 +326,7 @@ class value_map {
   template <class K>
   bool contains_any(const K& key) const {
     auto* tree = searchable(key);
-    return tree != nullptr && find(*tree, key, [](const Key& /*key*/, const T& /*value*/) {});
+    return tree != nullptr && find(*tree, key, [](const auto& /*key*/, const T& /*value*/) {});
   }
 
   template <class K>

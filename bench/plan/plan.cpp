@@ -142,7 +142,8 @@ void enter(comparison& table, const std::vector<contender>& candidates,
 
 // No map can do with less than the key and the value. URLs also lie in a table.
 void check_fits(const std::string& source, std::uint64_t size) {
-  const double most = physical_memory() / (source == "urls" ? 256.0 : 2.0 * sizeof(value));
+  const double most =
+      physical_memory() / (key_set::makes_urls(source) ? 256.0 : 2.0 * sizeof(value));
   if (static_cast<double>(size) > most) {
     throw usage_error(fmt::format(
         "a size of {} exceeds this machine's memory, which holds at most {:.0f} entries", size,
@@ -194,7 +195,7 @@ class planner {
 
   // A file is read once: it may be a pipe.
   std::shared_ptr<const key_set> keys_from(const std::string& source, std::uint64_t wanted) {
-    auto& keys = key_sets_[{source, source == "urls" ? wanted : 0}];
+    auto& keys = key_sets_[{source, key_set::makes_urls(source) ? wanted : 0}];
     if (!keys) keys = std::make_shared<key_set>(source, asked_.key_format, wanted, asked_.seed);
     return keys;
   }

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <numeric>
 
 namespace trefoil::bench {
@@ -30,15 +31,44 @@ key_list make_urls(std::uint64_t count) {
   return keys;
 }
 
+// About 90 bytes, with shared prefixes at three levels: 16 hosts, 4 paths and 40 topics. A number
+// comes last.
+key_list make_deep_urls(std::uint64_t count) {
+  constexpr std::array paths{"articles/archive", "catalogue/products", "community/threads",
+                             "support/questions"};
+  const auto label = [](std::uint64_t number, std::uint64_t letters) {
+    std::string made;
+    for (std::uint64_t bits = scatter(number); made.size() < letters; bits /= 26) {
+      made += static_cast<char>('a' + bits % 26);
+    }
+    return made;
+  };
+  key_list keys;
+  for (std::uint64_t i = 0; i < count; ++i) {
+    const std::uint64_t host = scatter(i) % 16;
+    const std::uint64_t topic = scatter(i) / 64 % 40;
+    keys.strings.push_back(fmt::format(
+        "https://www.{}.example.org/{}/{}-{}/entry-number-{}", label(100 + host, 8 + host % 5),
+        paths[scatter(i) / 16 % 4], label(200 + topic, 6 + topic % 7), label(300 + topic, 9), i));
+  }
+  std::sort(keys.strings.begin(), keys.strings.end());
+  return keys;
+}
+
 }  // namespace
+
+bool key_set::makes_urls(const std::string& source) {
+  return source == "urls" || source == "deep-urls";
+}
 
 key_set::key_set(const std::string& source, const std::string& format, std::uint64_t wanted,
                  std::uint64_t seed)
     : name_(source), salt_(scatter(seed)) {
   if (source == "integers") return;
-  key_list keys = source == "urls"    ? make_urls(wanted)
-                  : source == "words" ? read_words()
-                                      : read_key_file(source, format);
+  key_list keys = source == "urls"        ? make_urls(wanted)
+                  : source == "deep-urls" ? make_deep_urls(wanted)
+                  : source == "words"     ? read_words()
+                                          : read_key_file(source, format);
   integers_ = std::move(keys.integers);
   strings_.reserve(keys.strings.size());
   for (std::string& text : keys.strings) {

@@ -10,9 +10,11 @@ namespace trefoil::bench {
 
 class key_set {
  public:
-  // `source` is integers, urls, words or a file. `wanted` says how many URLs to make.
+  // `source` is integers, urls, deep-urls, words or a file. `wanted` says how many URLs to make.
   key_set(const std::string& source, const std::string& format, std::uint64_t wanted,
           std::uint64_t seed);
+
+  static bool makes_urls(const std::string& source);
 
   const std::string& name() const { return name_; }
   bool textual() const { return !strings_.empty(); }

@@ -10,7 +10,7 @@
 
 namespace trefoil::detail {
 
-inline constexpr std::size_t largest_block = 1024;
+inline constexpr std::size_t largest_block = 2048;
 
 // `bytes` is at most `largest_block`. A block is aligned to 8, and to any power of two up to a
 // cache line that divides `bytes`. Throws std::bad_alloc.
@@ -27,6 +27,15 @@ TREFOIL_API std::size_t pool_bytes_in_use() noexcept;
 
 TREFOIL_API void return_cached_blocks(thread_record& thread) noexcept;
 void abandon_cached_blocks(thread_record& thread) noexcept;
+
+// For an object whose size is not fixed. It is aligned to 8.
+inline void* allocate_bytes(thread_record& thread, heap_id heap, std::size_t bytes) {
+  return bytes <= largest_block ? allocate_block(thread, heap, bytes) : ::operator new(bytes);
+}
+
+inline void free_bytes(void* storage, std::size_t bytes) noexcept {
+  bytes <= largest_block ? free_block(storage, bytes) : ::operator delete(storage);
+}
 
 template <class T>
 inline constexpr bool fits_block = sizeof(T) <= largest_block && alignof(T) <= cache_line;

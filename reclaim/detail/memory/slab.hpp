@@ -9,7 +9,7 @@ namespace trefoil::detail {
 inline constexpr std::size_t slab_bytes = std::size_t{16} << 10;
 
 // Sizes go in steps of 8 bytes up to 256, then in cache lines.
-inline constexpr unsigned size_classes = 44;
+inline constexpr unsigned size_classes = 60;
 
 constexpr unsigned size_class_of(std::size_t bytes) noexcept {
   return static_cast<unsigned>(bytes <= 256 ? (bytes - 1) / 8 : (bytes - 1) / 64 + 28);

@@ -28,10 +28,10 @@ struct no_underfull : ab_rules {
 struct no_merged : external_bst::chromatic {
   static void merged() = delete;
 };
-struct no_touch : btree::leaf_edit {
+struct no_touch : btree::leaf_edit<code> {
   static void touch() = delete;
 };
-struct no_kind : btree::leaf_edit {
+struct no_kind : btree::leaf_edit<code> {
   static void kind() = delete;
 };
 
@@ -41,7 +41,7 @@ static_assert(stored_entries<entries> && !stored_entries<no_birth>);
 static_assert(btree::balance_rules<ab_rules> && !btree::balance_rules<no_underfull>);
 static_assert(external_bst::balance_rules<external_bst::chromatic> &&
               !external_bst::balance_rules<no_merged>);
-static_assert(three_path_step<btree::leaf_edit> && !three_path_step<no_touch> &&
+static_assert(three_path_step<btree::leaf_edit<code>> && !three_path_step<no_touch> &&
               !three_path_step<no_kind>);
 
 #ifndef NDEBUG

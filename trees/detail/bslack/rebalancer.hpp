@@ -19,8 +19,9 @@ class rebalancer {
   using layout = typename Tree::layout;
   using inner = typename Tree::inner;
   using builder = btree::builder<Tree>;
-  using child_link = btree::child_link;
-  using key_range = btree::key_range;
+  using child_link = btree::child_link<Tree>;
+  using key_range = typename layout::key_range;
+  using item = typename layout::item;
 
   static constexpr unsigned b = layout::max_degree;
   using all_entries = typename builder::template entries_of<b>;
@@ -106,19 +107,19 @@ class rebalancer {
     if constexpr (leaves) {
       for (unsigned i = 0; i < parent.degree; ++i) btree::prefetch(&layout::as_leaf(children[i]));
     }
-    Contents all(parent.skip);
+    Contents all;
     for (unsigned i = 0; i < parent.degree; ++i) {
       if (!steps_.take(change, children[i], all)) return 0;
       if (i + 1 == parent.degree) break;
       if constexpr (leaves) {
         change.unlink(Tree::separator_at(parent.separator(i)));
       } else {
-        build_.separate(all, parent.separator(i), parent.skip);
+        all.separate(parent.separator(i));
       }
     }
 
     const unsigned degree = layout::children_needed(parent.degree, all.count, leaves);
-    typename builder::template children_of<1> made(parent.skip);
+    typename builder::template children_of<1> made;
     key_range rest = top.range;
     for (unsigned i = 0; i < degree; ++i) {
       const unsigned first = all.count * i / degree;
@@ -143,8 +144,7 @@ class rebalancer {
   }
 
   word make_child(const all_entries& all, unsigned first, unsigned count, const key_range& range) {
-    return build_.make_leaf({all.items + first, count}, all.skip,
-                            layout::skip_of(tree_.entries, range), range.open_sides);
+    return build_.make_leaf({all.items + first, count}, all.skip, range);
   }
 
   word make_child(const all_children& all, unsigned first, unsigned count, const key_range& range) {

@@ -15,13 +15,14 @@ namespace trefoil::detail::bslack {
 template <class Tree>
 class suspect_list {
   using entries = typename Tree::layout::entries_type;
-  using key_type = typename entries::key_type;
+  using key_range = typename Tree::layout::key_range;
+  using key_type = std::remove_cvref_t<decltype(entries::separator_key({}))>;
 
  public:
   struct suspect {
-    suspect(const entries& keys, word address, const btree::key_range& range) : node(address) {
+    suspect(const entries& keys, word address, const key_range& range) : node(address) {
       if (!range.bounded(right)) return;
-      if constexpr (entries::coding::exact) {
+      if constexpr (entries::coding::template encodes<key_type>) {
         highest_key.emplace(keys.order, keys.separator_key(range.fences[right]));
       } else {
         highest_key.emplace(keys.kept_separator(range.fences[right]));
@@ -46,7 +47,7 @@ class suspect_list {
   }
 
   // Called in an attempt. `range` is that of the node, or of one below it.
-  void push(operation<Tree>& op, word node, const btree::key_range& range) {
+  void push(operation<Tree>& op, word node, const key_range& range) {
     Tree::reclaimer_type::shielded(
         op.thread(), [&](auto protect) { protect(range.fences[right].payload); },
         [&] {

@@ -15,11 +15,13 @@ namespace trefoil::detail::btree {
 template <class Key, class T, class Compare, class Traits, class Balance = ab_balance<Traits>>
 struct map_operations {
   using reclaimer = typename Traits::reclaimer;
-  using entries = value_entries<Key, T, Compare, reclaimer>;
+  using entries = value_entries<Key, T, Compare, reclaimer, coding_under<Key, Compare, reclaimer>>;
   using tree_type = tree<entries, Traits, Balance>;
   using layout = typename tree_type::layout;
   using position = typename tree_type::position;
   using lookup_result = typename tree_type::lookup_result;
+  using item = typename layout::item;
+  using decision = typename updater<tree_type>::decision;
   using entry = std::pair<Key, T>;
 
   static constexpr abilities can{
@@ -27,12 +29,8 @@ struct map_operations {
 
   template <class K, class Take>
   static bool find(tree_type& tree, const K& key, Take take) {
-    if constexpr (entries::coding::exact) {
-      return find_payload(tree, key,
-                          [&](word payload) { take(key, entries::value_of({0, payload})); });
-    } else {
-      return find_payload(tree, key, [&](word payload) { show({0, payload}, take); });
-    }
+    return find_payload(tree, key,
+                        [&](word payload) { take(key, entries::value_of({0, payload})); });
   }
 
   // Many keys may be equivalent to this one, and the first of them may lie a leaf further on.
@@ -41,7 +39,7 @@ struct map_operations {
     bool found = false;
     nearest(tree, tree.locator_of(key), right, [&](const item* first) {
       found = first != nullptr;
-      if (found) show(*first, take);
+      if (found) take(tree.entries.order.whole(entries::key_of(*first)), entries::value_of(*first));
     });
     return found;
   }
@@ -60,9 +58,10 @@ struct map_operations {
   static bool put(tree_type& tree, const Key& key, const T& value, bool assign) {
     bool absent = false;
     updater<tree_type> writer(tree);
-    writer.template update<detail_level::rank>(tree.locator_of(key), [&](const position& at) {
+    const auto locator = tree.locator_of(key);
+    writer.template update<detail_level::rank>(locator, [&](const position& at) {
       absent = at.place.match == 0;
-      return absent || assign ? put_at(writer.op(), at, key, value) : decision{};
+      return absent || assign ? put_at(writer.op(), at, locator, key, value) : decision{};
     });
     return absent;
   }
@@ -97,18 +96,20 @@ struct map_operations {
     check_insertable<Compare>(key);
     std::optional<T> before;
     std::optional<T> after;
-    word identity = 0;
+    decltype(entries::identity_of({})) identity{};
     const auto read = [&](word payload) {
       before.emplace(entries::value_of({0, payload}));
       identity = entries::identity_of({0, payload});
     };
     const auto commit = [&] {
       updater<tree_type> writer(tree);  // only now: `f` may have gone on in another thread
+      const auto locator = tree.locator_of(key);
       return writer.template update<detail_level::rank>(
-          tree.locator_of(key), [&](const position& at) -> decision {
+          locator, [&](const position& at) -> decision {
             if ((at.place.match != 0) != before.has_value()) return {};
             if (before && entries::identity_of(at.found) != identity) return {};
-            return after ? put_at(writer.op(), at, key, *after) : decision{decision::remove};
+            return after ? put_at(writer.op(), at, locator, key, *after)
+                         : decision{decision::remove};
           });
     };
     do {
@@ -161,10 +162,11 @@ struct map_operations {
     auto visit = shown_to(f);
     // Entries held out of line need a snapshot to keep them alive outside the epoch.
     if constexpr (!entries::boxed && same_key<Lo, Key> && same_key<Hi, Key>) {
-      if (!tree.entries.less(lo, hi)) return;
+      const auto lowest = tree.locator_of(lo).lowest;
+      const auto limit = tree.locator_of(hi).lowest;
+      if (lowest >= limit) return;
       range_copy<tree_type> copy;
-      if (copy.read(tree, tree.locator_of(lo).lowest, tree.locator_of(hi).lowest))
-        return copy.show(visit);
+      if (copy.read(tree, lowest, limit)) return copy.show(visit);
     }
     scan_snapshot(tree, tree.locator_of(lo), [&](item each) {
       return tree.entries.less(entries::key_of(each), hi) && visit(each);
@@ -188,7 +190,7 @@ struct map_operations {
     bulk_loader<tree_type> loader(tree);
     produce([&](const Key& key, const T& value) {
       const current_thread thread;  // only for now: `produce` may go on in another
-      loader.add({layout::encode(key, 0), entries::make_payload(loader, key, value, 0)});
+      loader.add({layout::entry_code(key, 0), entries::make_payload(loader, key, value, 0)});
     });
     loader.finish();
   }
@@ -202,8 +204,9 @@ struct map_operations {
   template <class K, class Take>
   static bool find_payload(tree_type& tree, const K& key, Take take) {
     bool present = false;
+    const auto locator = tree.locator_of(key);
     read_in_epoch<reclaimer>([&] {
-      const lookup_result seen = tree.look_up(tree.locator_of(key));
+      const lookup_result seen = tree.look_up(locator);
       present = seen.found != 0;
       if (present) take(seen.payload);
       return true;
@@ -222,11 +225,11 @@ struct map_operations {
   }
 
   // An assignment keeps the key that is there, as in std::map.
-  static decision put_at(operation<tree_type>& op, const position& at, const Key& key,
-                         const T& value) {
+  static decision put_at(operation<tree_type>& op, const position& at, const auto& locator,
+                         const Key& key, const T& value) {
     if (at.place.match == 0) {
       return {decision::put,
-              {layout::encode(key, at.node->skip), entries::make_payload(op, key, value, 0)}};
+              {locator.code_in(*at.node, key), entries::make_payload(op, key, value, 0)}};
     }
     const word payload =
         entries::make_payload(op, entries::key_of(at.found), value, at.found.payload);
@@ -249,13 +252,10 @@ struct map_operations {
   }
 
   template <class F>
-  static auto show(item each, F& f) {
-    return f(entries::key_of(each), entries::value_of(each));
-  }
-
-  template <class F>
-  static auto shown_to(F& f) noexcept {
-    return [&f](item each) { return show(each, f); };
+  static auto shown_to(F& f) {
+    return [&f, key_of = typename entries::key_reader()](item each) mutable {
+      return f(key_of(each), entries::value_of(each));
+    };
   }
 };
 

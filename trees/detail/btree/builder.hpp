@@ -12,24 +12,24 @@ class builder {
   using coding = typename layout::coding;
   using leaf = typename Tree::leaf;
   using inner = typename Tree::inner;
+  using item = typename layout::item;
+  using key_range = typename layout::key_range;
 
  public:
-  // The entries of up to `Nodes` leaves, in order, coded with `skip`.
+  // The entries of up to `Nodes` leaves, in order.
   template <unsigned Nodes>
   struct entries_of {
-    explicit entries_of(unsigned common_skip) noexcept : skip(common_skip) {}
-
-    unsigned skip;
     unsigned count = 0;
+    std::optional<unsigned> skip;  // of their codes, if all have the same
     item items[Nodes * layout::capacity];
   };
 
-  // The children of up to `Nodes` nodes, and the separators between them, coded with `skip`.
+  // The children of up to `Nodes` nodes, and the separators between them.
   template <unsigned Nodes>
   struct children_of {
-    explicit children_of(unsigned common_skip) noexcept : skip(common_skip) {}
+    // Sets the separator after the last child.
+    void separate(item separator) noexcept { separators[count - 1] = separator; }
 
-    unsigned skip;
     unsigned count = 0;
     word children[Nodes * layout::max_degree];
     item separators[Nodes * layout::max_degree];  // each after the child with its index
@@ -41,8 +41,7 @@ class builder {
   // One or two nodes that cover a range together.
   struct siblings {
     word children[2];  // the second may be 0
-    item separator;    // coded with `skip`
-    unsigned skip;
+    item separator;
   };
 
   explicit builder(Maker& maker) noexcept : maker_(maker), tree_(maker.tree()) {}
@@ -52,9 +51,8 @@ class builder {
   void gather(entries_of<Nodes>& into, const leaf& node, leaf_state state, slot_mask chosen) const {
     slot_table order;
     const unsigned count = node.sort_slots(state, chosen, order);
-    for (unsigned i = 0; i < count; ++i) {
-      into.items[into.count++] = recode_entry(node.at(order.at[i]), node.skip, into.skip);
-    }
+    into.skip = into.count == 0 || into.skip == node.skip ? std::optional(node.skip) : std::nullopt;
+    for (unsigned i = 0; i < count; ++i) into.items[into.count++] = node.at(order.at[i]);
   }
 
   // Appends the children from `first` up to `last`, as an LLX read them, and the separator on each
@@ -63,35 +61,43 @@ class builder {
   void gather(children_of<Nodes>& into, const inner& node, const word* children, unsigned first,
               unsigned last) const {
     for (unsigned i = first; i < last; ++i) {
-      if (i == first && i > 0) separate(into, node.separator(i - 1), node.skip);
+      if (i == first && i > 0) into.separate(node.separator(i - 1));
       into.children[into.count++] = children[i];
-      if (i + 1 < node.degree) separate(into, node.separator(i), node.skip);
+      if (i + 1 < node.degree) into.separate(node.separator(i));
     }
   }
 
   void gather(inner_contents& into, const siblings& nodes) const {
     into.children[into.count++] = nodes.children[0];
     if (nodes.children[1] == 0) return;
-    separate(into, nodes.separator, nodes.skip);
+    into.separate(nodes.separator);
     into.children[into.count++] = nodes.children[1];
   }
 
-  // Sets the separator after the last child.
-  template <unsigned Nodes>
-  void separate(children_of<Nodes>& into, item separator, unsigned skip) const {
-    into.separators[into.count - 1] = recode_separator(separator, skip, into.skip);
-  }
-
-  // `items` are coded with `items_skip`.
-  word make_leaf(std::span<const item> items, unsigned items_skip, unsigned skip, unsigned edges) {
+  // A leaf that takes the place of one with this `skip` and these `edges`.
+  word make_leaf(std::span<const item> items, unsigned skip, unsigned edges) {
     leaf& node = make_node<leaf>(maker_, garbage::leaf);
     node.skip = skip;
     node.edges = edges;
     unsigned count = 0;
-    for (const item& each : items)
-      node.columns().write(count++, recode_entry(each, items_skip, skip));
+    for (const item& each : items) node.columns().write(count++, each);
     node.state.store(leaf_state::sorted_base(count).bits, relaxed);  // published by the commit
     return layout::as_child(node);
+  }
+
+  // A leaf for `range`. `items` are coded with `items_skip`, if there is one.
+  word make_leaf(std::span<const item> items, [[maybe_unused]] std::optional<unsigned> items_skip,
+                 const key_range& range) {
+    const word made = make_leaf(items, layout::skip_of(range), range.open_sides);
+    if constexpr (coding::textual) {
+      leaf& node = layout::as_leaf(made);
+      if (items_skip == node.skip) return made;
+      node.prefetch_boxes(first_slots(static_cast<unsigned>(items.size())));
+      for (unsigned slot = 0; slot < items.size(); ++slot) {
+        node.codes[slot].store(layout::entry_code(tree_.entries.key_of(items[slot]), node.skip));
+      }
+    }
+    return made;
   }
 
   // A node with `degree` children of `from`, starting at `first`.
@@ -100,21 +106,21 @@ class builder {
                   const key_range& range, bool provisional = false) {
     inner& node = make_node<inner>(maker_, garbage::inner);
     node.degree = degree;
-    node.skip = layout::skip_of(tree_.entries, range);
+    node.skip = layout::skip_of(range);
     node.provisional = provisional;
-    std::fill(node.codes + degree - 1, std::end(node.codes), highest_code);
+    std::fill(node.codes + degree - 1, std::end(node.codes), highest<typename layout::code_type>);
     for (unsigned i = 0; i < degree; ++i) {
       node.children[i].store(from.children[first + i], relaxed);  // published by the commit
       if (i + 1 == degree) break;
-      const item separator = recode_separator(from.separators[first + i], from.skip, node.skip);
-      node.codes[i] = separator.key_code;
-      if constexpr (!coding::exact) node.separators[i] = separator.payload;
+      node.codes[i] = from.separators[first + i].key_code;
+      if constexpr (!coding::exact) node.separators[i] = from.separators[first + i].payload;
     }
+    if constexpr (coding::textual) code_separators(node);
     return to_word(&node);
   }
 
   word make_parent(const siblings& nodes, const key_range& range, bool provisional) {
-    inner_contents contents(nodes.skip);
+    inner_contents contents;
     gather(contents, nodes);
     return make_inner(contents, 0, contents.count, range, provisional);
   }
@@ -123,13 +129,11 @@ class builder {
   item make_separator(item entry, [[maybe_unused]] item next) {
     if constexpr (coding::exact) {
       return {coding::highest_twin(entry.key_code), 0};
+    } else if constexpr (coding::textual) {
+      return separator_with(entry, coding::between(coding::text_of(tree_.entries.key_of(entry)),
+                                                   coding::text_of(tree_.entries.key_of(next))));
     } else {
-      const auto& key = tree_.entries.key_between(entry, next);
-      const word separator = maker_.adopt(garbage::separator, entry.payload, [&] {
-        return tree_.entries.make_separator(maker_.thread(), tree_.heap, entry, key);
-      });
-      to_pointer<stamped>(separator)->stamp.store(tree_.time.now(), relaxed);
-      return {entry.key_code, separator};
+      return separator_with(entry, tree_.entries.key_between(entry, next));
     }
   }
 
@@ -137,41 +141,45 @@ class builder {
   siblings divide(const leaf_contents& from, unsigned cut, const key_range& range) {
     const std::span<const item> items(from.items, from.count);
     const auto make = [&](std::span<const item> part, const key_range& own) {
-      return make_leaf(part, from.skip, layout::skip_of(tree_.entries, own), own.open_sides);
+      return make_leaf(part, from.skip, own);
     };
-    if (cut == from.count) return {{make(items, range), 0}, {}, from.skip};
+    if (cut == from.count) return {{make(items, range), 0}, {}};
     const item separator = make_separator(items[cut - 1], items[cut]);
     return {{make(items.first(cut), range.with(right, separator)),
              make(items.subspan(cut), range.with(left, separator))},
-            separator,
-            from.skip};
+            separator};
   }
 
   siblings divide(const inner_contents& from, unsigned cut, const key_range& range) {
-    if (cut == from.count) return {{make_inner(from, 0, cut, range), 0}, {}, from.skip};
+    if (cut == from.count) return {{make_inner(from, 0, cut, range), 0}, {}};
     const item separator = from.separators[cut - 1];
     return {{make_inner(from, 0, cut, range.with(right, separator)),
              make_inner(from, cut, from.count - cut, range.with(left, separator))},
-            separator,
-            from.skip};
+            separator};
   }
 
  private:
-  item recode_entry(item entry, [[maybe_unused]] unsigned from,
-                    [[maybe_unused]] unsigned to) const {
-    if constexpr (coding::prefixed) {
-      if (from != to) entry.key_code = coding::encode(tree_.entries.key_of(entry), to);
-    }
-    return entry;
+  item separator_with(item entry, const auto& key) {
+    const word separator = maker_.adopt(garbage::separator, entry.payload, [&] {
+      return tree_.entries.make_separator(maker_.thread(), tree_.heap, entry, key);
+    });
+    to_pointer<stamped>(separator)->stamp.store(tree_.time.now(), relaxed);
+    return {entry.key_code, separator};
   }
 
-  item recode_separator(item separator, [[maybe_unused]] unsigned from,
-                        [[maybe_unused]] unsigned to) const {
-    if constexpr (coding::prefixed) {
-      if (from != to)
-        separator.key_code = coding::encode(tree_.entries.separator_key(separator), to);
+  // The code of a text depends on the node that it is in.
+  static void code_separators(inner& node) noexcept {
+    const unsigned count = node.degree - 1;
+    for (unsigned i = 0; i < count; ++i) {
+      __builtin_prefetch(to_pointer<const char>(node.separators[i]));
+      __builtin_prefetch(to_pointer<const char>(node.separators[i] + cache_line));
     }
-    return separator;
+    std::string_view texts[layout::max_degree];
+    for (unsigned i = 0; i < count; ++i) {
+      texts[i] = layout::text_of_separator(node.separator(i));
+      node.codes[i] = coding::separator_code(texts[i], node.skip);
+    }
+    node.ties.build(node.used_codes(), node.skip, texts);
   }
 
   Maker& maker_;

@@ -11,6 +11,8 @@ namespace trefoil::detail::btree {
 template <class Tree>
 class bulk_loader {
   using layout = typename Tree::layout;
+  using item = typename layout::item;
+  using key_range = typename layout::key_range;
 
  public:
   explicit bulk_loader(Tree& tree) : tree_(tree) {}
@@ -88,11 +90,11 @@ class bulk_loader {
     if (reach == 1) {
       const std::span<const item> items(&items_[first_item(first)],
                                         first_item(first + 1) - first_item(first));
-      return make.make_leaf(items, 0, layout::skip_of(tree_.entries, range), range.open_sides);
+      return make.make_leaf(items, 0, range);
     }
     reach /= layout::max_degree;
     const std::size_t degree = (count + reach - 1) / reach;
-    typename builder<Tree, bulk_loader>::inner_contents contents(0);
+    typename builder<Tree, bulk_loader>::inner_contents contents;
     key_range rest = range;
     for (std::size_t i = 0; i < degree; ++i) {
       const std::size_t begin = first + count * i / degree;

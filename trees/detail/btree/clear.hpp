@@ -59,7 +59,7 @@ void clear(Tree& tree) {
       change<Tree, 1> emptying(op);
       root = child_now(tree.time, tree.anchor.root);
       if (!emptying.read_field(tree.anchor, tree.anchor.root, root)) return false;
-      const word empty = builder<Tree>(op).make_leaf({}, 0, 0, both_edges);
+      const word empty = builder<Tree>(op).make_leaf({}, 0, both_edges);
       bookkeeper(op).reserve(Tree::layout::capacity +
                              2);  // a lone leaf, its entries and a pruned list
       return emptying.replace(empty, effect::nothing);

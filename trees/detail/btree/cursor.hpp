@@ -11,6 +11,7 @@ namespace trefoil::detail::btree {
 template <class Tree, class Reader>
 class leaf_cursor {
   using layout = typename Tree::layout;
+  using key_range = typename layout::key_range;
 
  public:
   leaf_cursor() = default;
@@ -28,8 +29,8 @@ class leaf_cursor {
 
   template <class Locator>
   void seek(const Locator& locator) {
-    with_kernel_for<Locator>(tree().isa, [this, &locator](auto kernel) {
-      this->seek_by([&](const auto& node) { return locator.route(node, kernel); });
+    with_kernel_for(locator, tree().isa, [this](const Locator& own, auto kernel) {
+      this->seek_by([&](const auto& node) { return own.route(node, kernel); });
     });
   }
 
@@ -80,7 +81,7 @@ class leaf_cursor {
       return;
     for (word child = root_; !is_leaf(child);) {
       const auto& node = layout::as_inner(child);
-      prefetch(&node, bytes_searched(layout::max_degree));
+      node.prefetch_rest();
       const unsigned index = last.route(node, kernel);
       child = reader_.child(node, node.children[index]);
       for (unsigned i = 0; is_leaf(child) && i <= std::min(index, most_cousins); ++i) {
@@ -103,12 +104,12 @@ class leaf_cursor {
   }
 
   [[gnu::noinline]] void cross_fence(side way) {
-    const item fence = parent_range_.fences[way];
+    const auto fence = parent_range_.fences[way];
     if constexpr (layout::coding::exact) {
       seek(code_locator<layout>{fence.key_code + way});
     } else {
       const auto& key = tree().entries.separator_key(fence);
-      seek(key_locator<layout, std::remove_cvref_t<decltype(key)>>{tree().entries, key, way});
+      with_locator<layout>(tree().entries, key, way, [this](const auto& own) { this->seek(own); });
     }
   }
 
@@ -134,13 +135,14 @@ struct leaf_view {
     count = leaf.sort_slots(state, state.live(), order);
   }
 
-  item operator[](unsigned place) const noexcept { return node->at(order.at[place]); }
+  typename Tree::item operator[](unsigned place) const noexcept {
+    return node->at(order.at[place]);
+  }
 
   template <class Locator>
   unsigned place_of(const Tree& tree, const Locator& locator) const {
-    return with_kernel_for<Locator>(tree.isa, [this, &locator](auto kernel) {
-      const place_in_leaf found =
-          locator.template locate<detail_level::order>(*node, state, kernel);
+    return with_kernel_for(locator, tree.isa, [this](const Locator& own, auto kernel) {
+      const place_in_leaf found = own.template locate<detail_level::order>(*node, state, kernel);
       return std::min<unsigned>(std::popcount(found.before), count);
     });
   }

@@ -2,27 +2,41 @@
 #pragma once
 
 #include <trefoil/trees/detail/btree/leaf.hpp>
+#include <trefoil/trees/detail/btree/tie_breaker.hpp>
 
 #include <span>
 
 namespace trefoil::detail::btree {
 
-struct no_separators {};
+template <class Part>
+struct without {};
+
+template <bool Wanted, class Part>
+using part_if = std::conditional_t<Wanted, Part, without<Part>>;
 
 // Child i holds the keys above separator i - 1, up to and including separator i. Only the children
 // ever change. A provisional node, which the thesis calls tagged, is a split that its parent has
 // not absorbed yet; it has two children, and does not count towards the height.
-template <unsigned Degree, bool Exact>
+template <unsigned Degree, class Code, bool Exact, bool Textual>
 struct alignas(cache_line) inner_node : parent_node {
   static_assert(Degree >= 4 && Degree <= 32, "node_degree must be from 4 to 32");
   static constexpr unsigned code_count = (Degree + 7) / 8 * 8;
 
   unsigned degree;
-  unsigned skip;
+  unsigned skip;  // see text_coding.hpp
   bool provisional;
-  alignas(cache_line) code codes[code_count];  // filled up with `highest_code`
+  alignas(cache_line) Code codes[code_count];  // filled up with the highest code
   atomic<word> children[Degree];
-  [[no_unique_address]] std::conditional_t<Exact, no_separators, word[Degree - 1]> separators;
+  [[no_unique_address]] part_if<Textual, tie_breaker<Degree - 1>> ties;
+  [[no_unique_address]] part_if<!Exact, word[Degree - 1]> separators;
+
+  // Fetches what a search needs after the header and the codes, which it loads at once anyway.
+  void prefetch_rest() const noexcept {
+    constexpr std::size_t searched = cache_line + sizeof codes;
+    prefetch(this, searched, Textual ? searched + sizeof children + sizeof ties : sizeof *this);
+  }
+
+  std::span<const Code> used_codes() const noexcept { return {codes, degree - 1}; }
 
   std::span<atomic<word>> used_children() noexcept { return {children, degree}; }
   unsigned outermost(side way) const noexcept { return way == left ? 0 : degree - 1; }
@@ -30,7 +44,7 @@ struct alignas(cache_line) inner_node : parent_node {
   // The index of the separator on one side of child `index`.
   static unsigned separator_beside(unsigned index, side way) noexcept { return index - 1 + way; }
 
-  item separator(unsigned index) const noexcept {
+  basic_item<Code> separator(unsigned index) const noexcept {
     if constexpr (Exact) {
       return {codes[index], 0};
     } else {
@@ -40,14 +54,15 @@ struct alignas(cache_line) inner_node : parent_node {
 };
 
 // The separators around a node.
-struct key_range {
-  item fences[2]{};
+template <class Code>
+struct basic_key_range {
+  basic_item<Code> fences[2]{};
   unsigned open_sides = both_edges;
 
   bool bounded(side way) const noexcept { return (open_sides & edge_bit(way)) == 0; }
 
-  key_range with(side way, item fence) const noexcept {
-    key_range narrower = *this;
+  basic_key_range with(side way, basic_item<Code> fence) const noexcept {
+    basic_key_range narrower = *this;
     narrower.fences[way] = fence;
     narrower.open_sides &= ~edge_bit(way);
     return narrower;
@@ -55,8 +70,8 @@ struct key_range {
 
   // The range of the children `first` to `last` of a node with this range.
   template <class Inner>
-  key_range of_children(const Inner& node, unsigned first, unsigned last) const noexcept {
-    const key_range low = first == 0 ? *this : with(left, node.separator(first - 1));
+  basic_key_range of_children(const Inner& node, unsigned first, unsigned last) const noexcept {
+    const basic_key_range low = first == 0 ? *this : with(left, node.separator(first - 1));
     return last + 1 == node.degree ? low : low.with(right, node.separator(last));
   }
 };

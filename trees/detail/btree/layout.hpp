@@ -11,8 +11,11 @@ template <stored_entries Entries, class Traits, balance_rules Balance = ab_balan
 struct layout : Balance {
   using entries_type = Entries;
   using coding = typename Entries::coding;
-  using leaf = leaf_node<Traits::leaf_capacity>;
-  using inner = inner_node<Traits::node_degree, coding::exact>;
+  using code_type = typename coding::code_type;
+  using item = basic_item<code_type>;
+  using key_range = basic_key_range<code_type>;
+  using leaf = leaf_node<Traits::leaf_capacity, code_type>;
+  using inner = inner_node<Traits::node_degree, code_type, coding::exact, coding::textual>;
 
   static constexpr unsigned capacity = Traits::leaf_capacity;
   static constexpr unsigned max_degree = Traits::node_degree;
@@ -21,21 +24,28 @@ struct layout : Balance {
   static inner& as_inner(word child) noexcept { return *to_pointer<inner>(child); }
   static word as_child(leaf& node) noexcept { return to_word(&node) | leaf_flag; }
 
-  static unsigned skip_of([[maybe_unused]] const Entries& entries,
-                          [[maybe_unused]] const key_range& range) noexcept {
-    if constexpr (coding::prefixed) {
+  // Only with a textual coding.
+  static std::string_view text_of_separator(item separator) noexcept {
+    return coding::text_of(Entries::separator_key(separator));
+  }
+
+  static unsigned skip_of([[maybe_unused]] const key_range& range) noexcept {
+    if constexpr (coding::textual) {
       if (range.open_sides == 0) {
-        return coding::shared_prefix(entries.separator_key(range.fences[left]),
-                                     entries.separator_key(range.fences[right]));
+        return capped_length(shared_length(text_of_separator(range.fences[left]),
+                                           text_of_separator(range.fences[right])));
       }
     }
     return 0;
   }
 
+  // The code that `key` has in a leaf with this `skip`.
   template <class K>
-  static code encode([[maybe_unused]] const K& key, [[maybe_unused]] unsigned skip) noexcept {
-    if constexpr (coding::template encodes<K>) {
-      return coding::encode(key, skip);
+  static code_type entry_code([[maybe_unused]] const K& key, [[maybe_unused]] unsigned skip) {
+    if constexpr (coding::textual) {
+      return coding::entry_code(coding::text_of(key), skip);
+    } else if constexpr (coding::template encodes<K>) {
+      return coding::encode(key);
     } else {
       return 0;
     }

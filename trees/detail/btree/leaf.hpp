@@ -51,13 +51,26 @@ struct leaf_state {
 constexpr unsigned edge_bit(side way) noexcept { return 1U << way; }
 inline constexpr unsigned both_edges = edge_bit(left) | edge_bit(right);
 
+// A leaf keeps each word of its codes in a column of its own, the higher first. Each is signed.
+inline code column_of(code whole, unsigned /*column*/) noexcept { return whole; }
+inline code column_of(wide_code whole, unsigned column) noexcept {
+  return static_cast<code>(column == 0 ? static_cast<word>(whole >> 64)
+                                       : static_cast<word>(whole) ^ sign_bit);
+}
+
+inline wide_code from_columns(code high, code low) noexcept {
+  return wide_code{high} << 64 | (static_cast<word>(low) ^ sign_bit);
+}
+
 // Where the slots of a leaf lie.
+template <class Code>
 struct slot_columns {
-  racy_cell<code>* codes;
+  racy_cell<code>* codes[words_in<Code>];
   racy_cell<word>* payloads;
 
-  void write(unsigned slot, item entry) const noexcept {
-    codes[slot].store(entry.key_code);
+  void write(unsigned slot, basic_item<Code> entry) const noexcept {
+    for (unsigned i = 0; i < words_in<Code>; ++i)
+      codes[i][slot].store(column_of(entry.key_code, i));
     payloads[slot].store(entry.payload);
   }
 };
@@ -65,7 +78,7 @@ struct slot_columns {
 // A leaf's first cache line, which is the same whatever its capacity.
 struct alignas(cache_line) leaf_header : node {
   atomic<word> state;
-  unsigned skip;   // see prefix_coding
+  unsigned skip;   // see text_coding.hpp
   unsigned edges;  // the edge bits of the tree's leftmost and rightmost leaf
   racy_cell<std::uint8_t> ranks[most_slots];
 
@@ -122,16 +135,63 @@ struct alignas(cache_line) leaf_header : node {
   }
 };
 
-template <unsigned Capacity>
+template <unsigned Capacity, class Code>
 struct leaf_node : leaf_header {
   static_assert(Capacity >= 4 && Capacity <= most_slots, "leaf_capacity must be from 4 to 32");
   static constexpr unsigned capacity = Capacity;
 
-  racy_cell<code> codes[Capacity];
+  static constexpr bool is_wide = words_in<Code> == 2;
+
+  // A search loads the header and the codes at once anyway.
+  static constexpr std::size_t bytes_searched =
+      (1 + (words_in<Code> * Capacity + 7) / 8) * cache_line;
+
+  racy_cell<code> codes[words_in<Code> * Capacity];
   racy_cell<word> payloads[Capacity];
 
-  item at(unsigned slot) const noexcept { return {codes[slot].load(), payloads[slot].load()}; }
-  slot_columns columns() noexcept { return {codes, payloads}; }
+  basic_item<Code> at(unsigned slot) const noexcept {
+    if constexpr (is_wide) {
+      return {from_columns(codes[slot].load(), codes[Capacity + slot].load()),
+              payloads[slot].load()};
+    } else {
+      return {codes[slot].load(), payloads[slot].load()};
+    }
+  }
+
+  slot_columns<Code> columns() noexcept {
+    if constexpr (is_wide) {
+      return {{codes, codes + Capacity}, payloads};
+    } else {
+      return {{codes}, payloads};
+    }
+  }
+
+  // These may also set the bits of slots that are unused, or do not exist.
+  template <class Kernel>
+  slot_mask equal_to(Code sought, Kernel /*kernel*/) const noexcept {
+    slot_mask slots = Kernel::template equal_mask<Capacity>(codes, column_of(sought, 0));
+    if constexpr (is_wide) {
+      slots &= Kernel::template equal_mask<Capacity>(codes + Capacity, column_of(sought, 1));
+    }
+    return slots;
+  }
+
+  template <class Kernel>
+  slot_mask less_than(Code sought, Kernel /*kernel*/) const noexcept {
+    slot_mask slots = Kernel::template less_mask<Capacity>(codes, column_of(sought, 0));
+    if constexpr (is_wide) {
+      slots |= Kernel::template equal_mask<Capacity>(codes, column_of(sought, 0)) &
+               Kernel::template less_mask<Capacity>(codes + Capacity, column_of(sought, 1));
+    }
+    return slots;
+  }
+
+  // Starts to fetch the boxes of `slots`, so that their cache misses overlap.
+  void prefetch_boxes(slot_mask slots) const noexcept {
+    for (; slots != 0; slots &= slots - 1) {
+      __builtin_prefetch(to_pointer<const char>(payloads[std::countr_zero(slots)].load()));
+    }
+  }
 
   // The slots of `chosen` in the order of keys. Returns how many they are.
   unsigned sort_slots(leaf_state seen, slot_mask chosen, slot_table& sorted) const noexcept {
@@ -147,16 +207,11 @@ struct leaf_node : leaf_header {
   }
 };
 
-// A node starts with a line of header and its codes. A search loads those lines at once anyway.
-constexpr std::size_t bytes_searched(std::size_t codes) noexcept {
-  return cache_line + (codes + 7) / 8 * cache_line;
-}
-
 template <class Node>
-void prefetch(const Node* node, std::size_t from = 0) noexcept {
+void prefetch(const Node* node, std::size_t from = 0, std::size_t to = sizeof(Node)) noexcept {
   asm volatile("" : "+r"(node));  // or two calls share their addresses, each in a register
 #pragma GCC unroll 16
-  for (std::size_t offset = from; offset < sizeof(Node); offset += cache_line) {
+  for (std::size_t offset = from; offset < to; offset += cache_line) {
     __builtin_prefetch(reinterpret_cast<const char*>(node) + offset);
   }
 }

@@ -12,13 +12,14 @@
 
 namespace trefoil::detail::btree {
 
+template <class Code>
 struct leaf_edit {
   leaf_header& leaf;
-  slot_columns columns;
+  slot_columns<Code> columns;
   const timeline& time;
   leaf_state seen;  // neither claimed nor sealed
   leaf_state next;
-  item entry;  // and its rank, if `next` uses one more slot
+  basic_item<Code> entry;  // and its rank, if `next` uses one more slot
   unsigned rank;
 
   static step_kind kind() noexcept { return step_kind::edit; }
@@ -65,9 +66,10 @@ struct leaf_edit {
 };
 
 // Compacts a leaf where it is, which only the fast path can do. `edit.next` has a new version.
+template <class Code>
 struct leaf_rewrite {
-  leaf_edit edit;
-  const item* sorted;
+  leaf_edit<Code> edit;
+  const basic_item<Code>* sorted;
 
   void list_objects(auto protect) const { edit.list_objects(protect); }
 

@@ -1,5 +1,5 @@
 // A locator is a place in the order of keys. It can `route` through an internal node, and `locate`
-// itself in a leaf.
+// itself in a leaf. One that was made from a key also knows that key's `code_in` a leaf.
 #pragma once
 
 #include <trefoil/trees/detail/btree/layout.hpp>
@@ -15,44 +15,52 @@ struct place_in_leaf {
 // How much of a `place_in_leaf` the caller needs.
 enum class detail_level { match, order, rank };
 
+// After the slots in `smaller`, which may have bits beyond those in use.
+inline place_in_leaf place_after(slot_mask smaller, leaf_state seen) noexcept {
+  return {smaller & seen.live(), 0,
+          static_cast<unsigned>(std::popcount(smaller & first_slots(seen.used())))};
+}
+
 // Just before the key with an exact code.
 template <class Layout>
 struct code_locator {
   using coding = typename Layout::coding;
+  using code_type = typename Layout::code_type;
   static constexpr bool vectorized = true;
 
-  code lowest;
+  code_type lowest;
 
   template <class Kernel>
   unsigned route(const typename Layout::inner& node, Kernel /*kernel*/) const noexcept {
-    return Kernel::template count_less<Layout::inner::code_count>(node.codes, lowest);
+    using counter = std::conditional_t<words_in<code_type> == 1, Kernel, scalar_kernel>;
+    return counter::template count_less<Layout::inner::code_count>(node.codes, lowest);
   }
 
   template <detail_level Level, class Kernel>
   place_in_leaf locate(const typename Layout::leaf& node, leaf_state seen,
-                       Kernel /*kernel*/) const noexcept {
+                       Kernel kernel) const noexcept {
     place_in_leaf found;
-    found.match = Kernel::template equal_mask<Layout::capacity>(node.codes, lowest);
-    if (const code twin = coding::highest_twin(lowest); twin != lowest) {
-      found.match |= Kernel::template equal_mask<Layout::capacity>(node.codes, twin);
+    if constexpr (Level != detail_level::match)
+      found = place_after(node.less_than(lowest, kernel), seen);
+    found.match = node.equal_to(lowest, kernel);
+    if (const code_type twin = coding::highest_twin(lowest); twin != lowest) {
+      found.match |= node.equal_to(twin, kernel);
     }
     found.match &= seen.live();
-    if constexpr (Level != detail_level::match) {
-      const slot_mask smaller = Kernel::template less_mask<Layout::capacity>(node.codes, lowest);
-      found.before = smaller & seen.live();
-      found.rank = std::popcount(smaller & first_slots(seen.used()));
-    }
     return found;
+  }
+
+  template <class K>
+  static code_type code_in(const typename Layout::leaf& /*node*/, const K& key) {
+    return coding::encode(key);
   }
 };
 
-// Just before the keys equivalent to `key`, or just after them. Codes narrow the search where `K`
-// has them, and the comparator does the rest.
+// Just before the keys equivalent to `key`, or just after them, by the comparator alone. The next
+// two narrow the search by codes, and leave what they cannot decide to this one.
 template <class Layout, class K>
 struct key_locator {
-  using coding = typename Layout::coding;
   static constexpr bool vectorized = false;
-  static constexpr bool coded = coding::template encodes<K>;
 
   const typename Layout::entries_type& entries;
   const K& key;
@@ -60,38 +68,31 @@ struct key_locator {
 
   template <class Kernel>
   unsigned route(const typename Layout::inner& node, Kernel /*kernel*/) const {
-    unsigned first = 0;
-    unsigned last = node.degree - 1;
-    if constexpr (coded) {
-      const code own = coding::encode(key, node.skip);
-      first = Kernel::template count_less<Layout::inner::code_count>(node.codes, own);
-      if (node.codes[first] != own) return first;
-      if (own != highest_code) {
-        last = Kernel::template count_less<Layout::inner::code_count>(node.codes, own + 1);
-      }
-    }
+    return route_among(node, 0, node.degree - 1);
+  }
+
+  template <detail_level Level, class Kernel>
+  place_in_leaf locate(const typename Layout::leaf& node, leaf_state seen,
+                       Kernel /*kernel*/) const {
+    return locate_among<Level>(node, seen, seen.live(), {});
+  }
+
+  static code code_in(const typename Layout::leaf& node, const K& own) {
+    return Layout::entry_code(own, node.skip);
+  }
+
+  unsigned route_among(const typename Layout::inner& node, unsigned first, unsigned last) const {
     return first_not_before(first, last, [&](unsigned index) -> decltype(auto) {
       return entries.separator_key(node.separator(index));
     });
   }
 
-  // The entries of dead slots may be gone, so only live ones are compared.
-  template <detail_level Level, class Kernel>
-  place_in_leaf locate(const typename Layout::leaf& node, leaf_state seen,
-                       Kernel /*kernel*/) const {
-    place_in_leaf found;
-    slot_mask ties = seen.live();
-    if constexpr (coded) {
-      const code own = coding::encode(key, node.skip);
-      ties &= Kernel::template equal_mask<Layout::capacity>(node.codes, own);
-      if constexpr (Level != detail_level::match) {
-        const slot_mask smaller = Kernel::template less_mask<Layout::capacity>(node.codes, own);
-        found.before = smaller & seen.live();
-        found.rank = std::popcount(smaller & first_slots(seen.used()));
-      }
-    }
+  // `found` is the place before `ties`. Those are live: the entries of dead slots may be gone.
+  template <detail_level Level>
+  place_in_leaf locate_among(const typename Layout::leaf& node, leaf_state seen, slot_mask ties,
+                             place_in_leaf found) const {
     if (ties == 0) return found;
-
+    if constexpr (!Layout::coding::lossless) node.prefetch_boxes(ties);
     slot_table tied;
     tied.at[0] = static_cast<std::uint8_t>(std::countr_zero(ties));
     const unsigned count = (ties & (ties - 1)) == 0 ? 1 : node.sort_slots(seen, ties, tied);
@@ -111,18 +112,95 @@ struct key_locator {
     return found;
   }
 
- private:
+  // No branch depends on a comparison, as none could be predicted.
   template <class KeyAt>
   unsigned first_not_before(unsigned first, unsigned last, KeyAt key_at) const {
-    while (first < last) {
-      const unsigned middle = (first + last) / 2;
-      if (of_key == left ? entries.less(key_at(middle), key) : !entries.less(key, key_at(middle))) {
-        first = middle + 1;
-      } else {
-        last = middle;
-      }
+    for (unsigned places = last - first + 1; places > 1; places -= places / 2) {
+      const unsigned middle = first + places / 2 - 1;
+      const bool is_before =
+          of_key == left ? entries.less(key_at(middle), key) : !entries.less(key, key_at(middle));
+      first += places / 2 & -unsigned{is_before};
     }
     return first;
+  }
+};
+
+// The index of the first separator whose code is not below `own`.
+template <class Inner>
+unsigned first_from_code(const Inner& node, code own) noexcept {
+  return scalar_kernel::count_less<Inner::code_count>(node.codes, own);
+}
+
+// The index after the separators with the code `own`.
+template <class Inner>
+unsigned first_after_code(const Inner& node, code own) noexcept {
+  return own == highest_code ? node.degree - 1 : first_from_code(node, own + 1);
+}
+
+// For a key whose code is the same in every node, but may be that of other keys too.
+template <class Layout, class K>
+struct tied_locator : key_locator<Layout, K> {
+  code own;
+
+  template <class Kernel>
+  unsigned route(const typename Layout::inner& node, Kernel /*kernel*/) const {
+    const unsigned first = first_from_code(node, own);
+    if (node.codes[first] != own) return first;
+    return this->route_among(node, first, first_after_code(node, own));
+  }
+
+  template <detail_level Level, class Kernel>
+  place_in_leaf locate(const typename Layout::leaf& node, leaf_state seen, Kernel kernel) const {
+    return this->template locate_among<Level>(node, seen, seen.live() & node.equal_to(own, kernel),
+                                              place_after(node.less_than(own, kernel), seen));
+  }
+};
+
+// For a key with a textual coding.
+template <class Layout, class K>
+struct text_locator : key_locator<Layout, K> {
+  using coding = typename Layout::coding;
+
+  const decltype(coding::text_of(std::declval<const K&>())) text;
+
+  template <class Kernel>
+  unsigned route(const typename Layout::inner& node, Kernel /*kernel*/) const {
+    const code own = coding::separator_code(text, node.skip);
+    const unsigned first = first_from_code(node, own);
+    if (node.codes[first] != own || first + 1 == node.degree) return first;
+    const auto found = node.ties.template route<coding::descends>(
+        node.used_codes(), node.skip, first, text,
+        [&](unsigned index) { return Layout::text_of_separator(node.separator(index)); });
+    if (found.is_final) [[likely]]
+      return found.index;
+    return this->route_among(node, found.index, first_after_code(node, own));
+  }
+
+  template <detail_level Level, class Kernel>
+  place_in_leaf locate(const typename Layout::leaf& node, leaf_state seen, Kernel kernel) const {
+    const code own = code_in(node, this->key);
+    if constexpr (Level == detail_level::match) {
+      const slot_mask alike = seen.live() & node.equal_to(own, kernel);
+      if constexpr (coding::text_is_key) {
+        for (slot_mask rest = alike; rest != 0; rest &= rest - 1) {
+          const auto slot = static_cast<unsigned>(std::countr_zero(rest));
+          if (coding::text_of(this->entries.key_of(node.at(slot))) == text)
+            return {0, slot_mask{1} << slot};
+        }
+        return {};
+      } else {
+        return this->template locate_among<Level>(node, seen, alike, {});
+      }
+    } else {
+      const slot_mask smaller = node.less_than(own & ~coding::hash_bits, kernel);
+      const slot_mask ties =
+          seen.live() & node.less_than(own | coding::hash_bits, kernel) & ~smaller;
+      return this->template locate_among<Level>(node, seen, ties, place_after(smaller, seen));
+    }
+  }
+
+  code code_in(const typename Layout::leaf& node, const K& /*own*/) const noexcept {
+    return coding::entry_code(text, node.skip);
   }
 };
 
@@ -154,12 +232,16 @@ struct edge_locator {
 
 // Just before `key`, by the fastest locator that can find it.
 template <class Layout, class K>
-auto locator_before(const typename Layout::entries_type& entries, const K& key) noexcept {
+auto locator_before(const typename Layout::entries_type& entries, const K& key) {
   using coding = typename Layout::coding;
-  if constexpr (coding::exact && coding::template encodes<K>) {
-    return code_locator<Layout>{coding::lowest_twin(coding::encode(key))};
-  } else {
+  if constexpr (!coding::template encodes<K>) {
     return key_locator<Layout, K>{entries, key};
+  } else if constexpr (coding::exact) {
+    return code_locator<Layout>{coding::lowest_twin(coding::encode(key))};
+  } else if constexpr (coding::textual) {
+    return text_locator<Layout, K>{{entries, key}, coding::text_of(key)};
+  } else {
+    return tied_locator<Layout, K>{{entries, key}, coding::encode(key)};
   }
 }
 
@@ -169,9 +251,9 @@ auto with_locator(const typename Layout::entries_type& entries, const K& key, si
   auto locator = locator_before<Layout>(entries, key);
   if constexpr (decltype(locator)::vectorized) {
     if (of_key == right) {
-      const code highest = Layout::coding::highest_twin(locator.lowest);
-      if (highest == highest_code) return f(edge_locator<Layout>{right});
-      locator.lowest = highest + 1;
+      const auto last = Layout::coding::highest_twin(locator.lowest);
+      if (last == highest<typename Layout::code_type>) return f(edge_locator<Layout>{right});
+      locator.lowest = last + 1;
     }
   } else {
     locator.of_key = of_key;
@@ -179,13 +261,13 @@ auto with_locator(const typename Layout::entries_type& entries, const K& key, si
   return f(locator);
 }
 
-// Calls `f(kernel)` with the kernel that suits `Locator`.
+// Calls `f(locator, kernel)` with the kernel that suits the locator.
 template <class Locator, class F>
-auto with_kernel_for([[maybe_unused]] search_isa isa, F f) {
+auto with_kernel_for(const Locator& locator, [[maybe_unused]] search_isa isa, F f) {
   if constexpr (Locator::vectorized) {
-    return with_kernel(isa, f);
+    return with_kernel(isa, [locator, f](auto kernel) { return f(locator, kernel); });
   } else {
-    return f(scalar_kernel{});
+    return f(locator, scalar_kernel{});
   }
 }
 

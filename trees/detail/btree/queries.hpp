@@ -81,8 +81,8 @@ template <class Tree, class Locator, class Take>
 void nearest(Tree& tree, const Locator& locator, side way, Take take) {
   bool found = false;
   bool valid = false;
-  item entry{};
-  const auto visit = [&](item first) {
+  typename Tree::item entry{};
+  const auto visit = [&](typename Tree::item first) {
     found = true;
     entry = first;
     return false;

@@ -9,10 +9,11 @@ namespace trefoil::detail::btree {
 template <class Tree>
 class range_copy {
   using layout = typename Tree::layout;
+  using code_type = typename layout::code_type;
 
  public:
   // Copies [lo, hi), which is not empty. False if it spans too many leaves, or one of them changed.
-  bool read(Tree& tree, code lo, code hi) {
+  bool read(Tree& tree, code_type lo, code_type hi) {
     lo_ = lo;
     hi_ = hi;
     bool valid = false;
@@ -26,8 +27,7 @@ class range_copy {
 
   template <class Visit>
   void show(Visit& visit) const {
-    for (std::size_t i = 0, count = count_; i < count && visit(item{codes_[i], payloads_[i]});
-         ++i) {
+    for (std::size_t i = 0, count = count_; i < count && visit(at(i)); ++i) {
     }
   }
 
@@ -35,10 +35,18 @@ class range_copy {
   static constexpr unsigned most_leaves = 16;
   static constexpr unsigned room = most_leaves * layout::capacity + pack_overshoot;
 
+  typename layout::item at(std::size_t index) const noexcept {
+    if constexpr (words_in<code_type> == 2) {
+      return {from_columns(codes_[0][index], codes_[1][index]), payloads_[index]};
+    } else {
+      return {codes_[0][index], payloads_[index]};
+    }
+  }
+
   template <class Kernel>
   bool read(Tree& tree, Kernel kernel) {
-    const code lo = lo_;
-    const code hi = hi_;
+    const code_type lo = lo_;
+    const code_type hi = hi_;
     leaf_cursor<Tree, present_reader<Tree>> cursor({&tree});
     cursor.seek_by([&](const auto& node) { return code_locator<layout>{lo}.route(node, kernel); });
     leaf_reads<Tree, most_leaves> reads;
@@ -54,14 +62,16 @@ class range_copy {
       auto& node = *cursor.leaf();
       const leaf_state state = node.read_state(tree.time);
       if (!reads.add(node, state)) return false;
-      const slot_mask chosen = state.live() &
-                               Kernel::template less_mask<layout::capacity>(node.codes, hi) &
-                               ~Kernel::template less_mask<layout::capacity>(node.codes, lo);
-      Kernel::template pack<layout::capacity>(node.codes, node.payloads, node.order(state), chosen,
-                                              codes_ + count, payloads_ + count);
+      const slot_mask chosen =
+          state.live() & node.less_than(hi, kernel) & ~node.less_than(lo, kernel);
+      const slot_table order = node.order(state);
+      for (unsigned i = 0; i < words_in<code_type>; ++i) {
+        Kernel::template pack<layout::capacity>(node.columns().codes[i], node.payloads, order,
+                                                chosen, codes_[i] + count, payloads_ + count);
+      }
       count += std::popcount(chosen);
       if (siblings_left == 0) {
-        const key_range range = cursor.range();
+        const auto range = cursor.range();
         if (!range.bounded(right) || range.fences[right].key_code >= hi - 1) break;
       }
       if (!cursor.advance(right)) break;
@@ -70,10 +80,10 @@ class range_copy {
     return reads.of_one_instant(tree.time);
   }
 
-  code lo_;
-  code hi_;
+  code_type lo_;
+  code_type hi_;
   unsigned count_;
-  code codes_[room];
+  code codes_[words_in<code_type>][room];
   word payloads_[room];
 };
 

@@ -16,6 +16,7 @@ class rebalancer {
   using leaf_contents = typename builder<Tree>::leaf_contents;
   using inner_contents = typename builder<Tree>::inner_contents;
   using siblings = typename builder<Tree>::siblings;
+  using child_link = btree::child_link<Tree>;
   using step_change = change<Tree, 1 + 3 * layout::max_degree>;
 
  public:
@@ -68,7 +69,6 @@ class rebalancer {
   // `top.child` has no violation, but its child `index` has.
   [[gnu::noinline]] bool repair_child(const child_link& top, unsigned index, word child) {
     step_change change(op_);
-    inner& parent = layout::as_inner(top.child);
     const word* children = steps_.read_top(change, top);
     if (children == nullptr || children[index] != child) return false;
 
@@ -76,8 +76,8 @@ class rebalancer {
     if (steps_.is_provisional(child)) return lift_split(change, top, children, index);
     if (steps_.is_provisional(children[sibling])) return lift_split(change, top, children, sibling);
     const unsigned first = std::min(index, sibling);
-    return is_leaf(child) ? even_out(change, top, children, first, leaf_contents(parent.skip))
-                          : even_out(change, top, children, first, inner_contents(parent.skip));
+    return is_leaf(child) ? even_out<leaf_contents>(change, top, children, first)
+                          : even_out<inner_contents>(change, top, children, first);
   }
 
   bool lift_split(step_change& change, const child_link& top, const word* children,
@@ -89,8 +89,8 @@ class rebalancer {
   // AbsorbSibling joins the children `first` and `first + 1`. If that would be too full,
   // Distribute shares their contents evenly instead.
   template <class Contents>
-  bool even_out(step_change& change, const child_link& top, const word* children, unsigned first,
-                Contents both) {
+  bool even_out(step_change& change, const child_link& top, const word* children, unsigned first) {
+    Contents both;
     constexpr bool leaves = std::is_same_v<Contents, leaf_contents>;
     const inner& parent = layout::as_inner(top.child);
     if (!steps_.take(change, children[first], both)) return false;
@@ -98,7 +98,7 @@ class rebalancer {
     if constexpr (leaves) {
       change.unlink(Tree::separator_at(parent.separator(first)));
     } else {
-      build_.separate(both, parent.separator(first), parent.skip);
+      both.separate(parent.separator(first));
     }
     if (!steps_.take(change, children[first + 1], both)) return false;
 
@@ -106,7 +106,7 @@ class rebalancer {
     const bool join = both.count <= roomy || in_first == 0 || in_first == both.count;
     const siblings nodes = build_.divide(both, join ? both.count : both.count / 2,
                                          top.range.of_children(parent, first, first + 1));
-    inner_contents all(parent.skip);
+    inner_contents all;
     build_.gather(all, parent, children, 0, first);
     build_.gather(all, nodes);
     build_.gather(all, parent, children, first + 2, parent.degree);

@@ -8,11 +8,12 @@
 namespace trefoil::detail::btree {
 
 // A child, and where it hangs.
+template <class Tree>
 struct child_link {
   parent_node* parent;
   atomic<word>* field;
   word child;
-  key_range range;
+  typename Tree::layout::key_range range;
 };
 
 // A step fills in a change and returns the new top for it, or 0 to try again. The caller commits.
@@ -22,6 +23,7 @@ class shared_steps {
   using leaf = typename Tree::leaf;
   using inner = typename Tree::inner;
   using nodes = builder<Tree>;
+  using child_link = btree::child_link<Tree>;
 
  public:
   explicit shared_steps(operation<Tree>& op) noexcept : op_(op), build_(op) {}
@@ -50,12 +52,8 @@ class shared_steps {
       if (children == nullptr) return 0;
       source = children[0];
     }
-    const auto copy = [&](auto contents) -> word {
-      if (!take(change, source, contents)) return 0;
-      return build_.divide(contents, contents.count, {}).children[0];
-    };
-    return is_leaf(source) ? copy(typename nodes::leaf_contents(0))
-                           : copy(typename nodes::inner_contents(0));
+    if (is_leaf(source)) return copy_as_root<typename nodes::leaf_contents>(change, source);
+    return copy_as_root<typename nodes::inner_contents>(change, source);
   }
 
   // After `read_top`. AbsorbChild puts a provisional node's children in its place. If the parent
@@ -63,7 +61,7 @@ class shared_steps {
   template <class Change>
   word lift_split(Change& change, const child_link& top, const word* children, unsigned index) {
     const inner& parent = layout::as_inner(top.child);
-    typename nodes::inner_contents all(parent.skip);
+    typename nodes::inner_contents all;
     build_.gather(all, parent, children, 0, index);
     if (!take(change, children[index], all)) return 0;
     build_.gather(all, parent, children, index + 1, parent.degree);
@@ -91,6 +89,12 @@ class shared_steps {
   }
 
  private:
+  template <class Contents, class Change>
+  word copy_as_root(Change& change, word source) {
+    Contents all;
+    return take(change, source, all) ? build_.divide(all, all.count, {}).children[0] : 0;
+  }
+
   operation<Tree>& op_;
   nodes build_;
 };

@@ -1,6 +1,7 @@
 // A bidirectional iterator over a snapshot. It holds no epoch: the snapshot keeps its nodes.
 #pragma once
 
+#include <trefoil/trees/detail/btree/lasting_entries.hpp>
 #include <trefoil/trees/detail/btree/queries.hpp>
 
 #include <iterator>
@@ -11,10 +12,17 @@ template <class Tree>
 class snapshot_iterator {
   using layout = typename Tree::layout;
   using entries_type = typename layout::entries_type;
+  using key_type = typename entries_type::key_type;
+
+  static constexpr bool gives_copies =
+      !entries_type::boxed && std::is_arithmetic_v<key_type> && sizeof(key_type) <= sizeof(word);
 
  public:
+  // If so, the constructors must be given the snapshot's `lasting_entries`.
+  static constexpr bool needs_lasting_entries = !gives_copies && !entries_type::keeps_pairs;
+
   using value_type = typename entries_type::entry;
-  using reference = decltype(entries_type::entry_of(item{}));
+  using reference = std::conditional_t<gives_copies, value_type, const value_type&>;
   using difference_type = std::ptrdiff_t;
   using iterator_concept = std::bidirectional_iterator_tag;
   using iterator_category = std::bidirectional_iterator_tag;
@@ -27,11 +35,14 @@ class snapshot_iterator {
   snapshot_iterator() = default;
 
   // The end.
-  explicit snapshot_iterator(const past_reader<Tree>& reader) : cursor_(reader) {}
+  snapshot_iterator(const past_reader<Tree>& reader, lasting_entries<Tree>* lasting)
+      : cursor_(reader), lasting_(lasting) {}
 
   // The first entry from `locator` on.
   template <class Locator>
-  snapshot_iterator(const past_reader<Tree>& reader, const Locator& locator) : cursor_(reader) {
+  snapshot_iterator(const past_reader<Tree>& reader, lasting_entries<Tree>* lasting,
+                    const Locator& locator)
+      : snapshot_iterator(reader, lasting) {
     cursor_.seek(locator);
     open_leaf();
     place_ = view_.place_of(cursor_.tree(), locator);
@@ -39,8 +50,9 @@ class snapshot_iterator {
   }
 
   // The start of the leaf about `fraction` of the way through the tree.
-  static snapshot_iterator near(const past_reader<Tree>& reader, double fraction) {
-    snapshot_iterator result(reader);
+  static snapshot_iterator near(const past_reader<Tree>& reader, lasting_entries<Tree>* lasting,
+                                double fraction) {
+    snapshot_iterator result(reader, lasting);
     result.cursor_.seek_by([&](const auto& node) {
       fraction *= node.degree;
       const unsigned index = std::min(static_cast<unsigned>(fraction), node.degree - 1);
@@ -52,7 +64,14 @@ class snapshot_iterator {
     return result;
   }
 
-  reference operator*() const noexcept { return entries_type::entry_of(view_[place_]); }
+  reference operator*() const noexcept {
+    if constexpr (needs_lasting_entries) {
+      return leaf_entries_[place_];
+    } else {
+      return entries_type::entry_of(view_[place_]);
+    }
+  }
+
   pointer operator->() const noexcept { return {**this}; }
 
   snapshot_iterator& operator++() {
@@ -76,7 +95,10 @@ class snapshot_iterator {
   }
 
  private:
-  void open_leaf() noexcept { view_.open(cursor_.tree(), *cursor_.leaf()); }
+  void open_leaf() {
+    view_.open(cursor_.tree(), *cursor_.leaf());
+    if constexpr (needs_lasting_entries) leaf_entries_ = lasting_->of(view_);
+  }
 
   bool advance_to_entries(side way) {
     do {
@@ -105,6 +127,8 @@ class snapshot_iterator {
   unsigned place_ = 0;
   leaf_view<Tree> view_;
   leaf_cursor<Tree, past_reader<Tree>> cursor_;
+  lasting_entries<Tree>* lasting_ = nullptr;
+  const value_type* leaf_entries_ = nullptr;
 };
 
 }  // namespace trefoil::detail::btree

@@ -14,6 +14,7 @@ class tree : public tree_base<tree<Entries, Traits, Balance>, typename Traits::r
   using layout = btree::layout<Entries, Traits, Balance>;
   using leaf = typename layout::leaf;
   using inner = typename layout::inner;
+  using item = typename layout::item;
 
   static constexpr unsigned most_fresh_objects = Balance::most_fresh_objects;
   static constexpr bool frees_locally = false;
@@ -47,7 +48,7 @@ class tree : public tree_base<tree<Entries, Traits, Balance>, typename Traits::r
   }
 
   template <class K>
-  auto locator_of(const K& key) const noexcept {
+  auto locator_of(const K& key) const {
     return locator_before<layout>(entries, key);
   }
 
@@ -55,8 +56,8 @@ class tree : public tree_base<tree<Entries, Traits, Balance>, typename Traits::r
   // if the leaf has been replaced by then, the moment before that.
   template <detail_level Level, class Locator>
   position seek(const Locator& locator) {
-    return with_kernel_for<Locator>(isa, [this, locator](auto kernel) {
-      return this->template seek_with<Level>(locator, kernel);
+    return with_kernel_for(locator, isa, [this](const Locator& own, auto kernel) {
+      return this->template seek_with<Level>(own, kernel);
     });
   }
 
@@ -68,8 +69,8 @@ class tree : public tree_base<tree<Entries, Traits, Balance>, typename Traits::r
 
   template <class Locator>
   lookup_result look_up(const Locator& locator) {
-    return with_kernel_for<Locator>(isa, [this, locator](auto kernel) {
-      const position at = this->template seek_with<detail_level::match>(locator, kernel);
+    return with_kernel_for(locator, isa, [this](const Locator& own, auto kernel) {
+      const position at = this->template seek_with<detail_level::match>(own, kernel);
       return lookup_result{at.found.payload, at.place.match};
     });
   }
@@ -83,13 +84,13 @@ class tree : public tree_base<tree<Entries, Traits, Balance>, typename Traits::r
     // One test lets the usual child through: an internal node that is settled.
     while ((child & flag_bits) == 0 || !is_leaf(child = stamped_child(this->time, child))) {
       inner& node = layout::as_inner(child);
-      prefetch(&node, bytes_searched(layout::max_degree));
+      node.prefetch_rest();
       at.parent = &node;
       at.field = &node.children[std::size_t{locator.route(node, kernel)}];
       child = at.field->load();
     }
     at.node = &layout::as_leaf(child);
-    prefetch(at.node, bytes_searched(layout::capacity));
+    prefetch(at.node, leaf::bytes_searched);
     do {
       at.state = at.node->read_state(this->time);
       at.place = locator.template locate<Level>(*at.node, at.state, kernel);
@@ -141,7 +142,8 @@ class tree : public tree_base<tree<Entries, Traits, Balance>, typename Traits::r
     if constexpr (layout::coding::exact) {
       return {};
     } else {
-      return {as_garbage(garbage::separator, separator.payload), Entries::separator_bytes};
+      return {as_garbage(garbage::separator, separator.payload),
+              Entries::separator_bytes(separator.payload)};
     }
   }
 
@@ -157,8 +159,10 @@ class tree : public tree_base<tree<Entries, Traits, Balance>, typename Traits::r
       destroy(&layout::as_inner(address));
     } else if (kind == garbage::subtree) {
       destroy_subtree(address);
-    } else if constexpr (Entries::boxed) {
-      kind == garbage::entry ? entries.destroy_entry(address) : entries.destroy_separator(address);
+    } else if (kind == garbage::entry) {
+      if constexpr (Entries::boxed) entries.destroy_entry(address);
+    } else if constexpr (!layout::coding::exact) {
+      entries.destroy_separator(address);
     }
   }
 

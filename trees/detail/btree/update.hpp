@@ -9,11 +9,12 @@
 namespace trefoil::detail::btree {
 
 // What to do where a search ended.
-struct decision {
+template <class Item>
+struct basic_decision {
   enum action { keep, put, remove };
 
   action what = keep;
-  item entry{};               // to put, in place of the match if there is one
+  Item entry{};               // to put, in place of the match if there is one
   bool retires_match = true;  // if not, the entry that leaves the tree is the caller's
 };
 
@@ -23,8 +24,12 @@ class updater {
   using leaf = typename Tree::leaf;
   using position = typename Tree::position;
   using leaf_contents = typename builder<Tree>::leaf_contents;
+  using item = typename layout::item;
+  using edit_in_place = leaf_edit<typename layout::code_type>;
 
  public:
+  using decision = basic_decision<item>;
+
   explicit updater(Tree& tree) : op_(tree) {}
 
   operation<Tree>& op() noexcept { return op_; }
@@ -84,7 +89,7 @@ class updater {
         (puts && at.state.used() == layout::capacity) || op_.tree().time.may_be_seen(*at.node)) {
       return rebuild(at, chosen, locator);
     }
-    leaf_edit edit{
+    edit_in_place edit{
         *at.node,     at.node->columns(), op_.tree().time, at.state, puts ? rest.appended() : rest,
         chosen.entry, at.place.rank};
     const unlinked removed = displaced(at, chosen);
@@ -104,7 +109,7 @@ class updater {
 
     // The contents count only if the state is still the same when the leaf is sealed or rewritten.
     builder<Tree> build(op_);
-    leaf_contents contents(at.node->skip);
+    leaf_contents contents;
     build.gather(contents, *at.node, at.state, at.state.live() & ~at.place.match);
     const unsigned place = std::min<unsigned>(std::popcount(at.place.before), contents.count);
     if (chosen.what == decision::put) {
@@ -133,8 +138,7 @@ class updater {
       top = build.make_parent(build.divide(contents, cut, cursor.range()), cursor.range(),
                               unbalanced_);
     } else {
-      top = build.make_leaf({contents.items, contents.count}, contents.skip, contents.skip,
-                            at.node->edges);
+      top = build.make_leaf({contents.items, contents.count}, at.node->skip, at.node->edges);
     }
     return at.node->seal().same_entries(at.state) && change.replace(top, effect_of(at, chosen));
   }
@@ -148,8 +152,9 @@ class updater {
       return outcome::declined;
     }
     const leaf_state next = leaf_state::sorted_base(contents.count, at.state.version() + 1);
-    const leaf_edit edit{*at.node, at.node->columns(), tree.time, at.state, next, {}, 0};
-    return op_.template commit<committed_by::fast_path>(leaf_rewrite{edit, contents.items}, what);
+    const edit_in_place edit{*at.node, at.node->columns(), tree.time, at.state, next, {}, 0};
+    return op_.template commit<committed_by::fast_path>(
+        leaf_rewrite<typename layout::code_type>{edit, contents.items}, what);
   }
 
   // In halves, unless the entry at `place` extends the tree at an edge, or a sorted run inside it:

@@ -11,6 +11,8 @@ template <class Tree>
 class validator {
   using layout = typename Tree::layout;
   using entries_type = typename layout::entries_type;
+  using item = typename layout::item;
+  using key_range = typename layout::key_range;
 
  public:
   explicit validator(Tree& tree) noexcept
@@ -45,9 +47,9 @@ class validator {
     require(!balanced_ || !node.provisional, "no node is provisional");
     require(!balanced_ || node.degree >= (depth == 0 ? 2 : layout::min_degree),
             "the root has at least 2 children, and other nodes at least a");
-    require(node.skip == layout::skip_of(entries_, range), "a node skips its range's prefix");
+    require(node.skip == layout::skip_of(range), "a node skips its range's prefix");
     require(std::all_of(node.codes + node.degree - 1, std::end(node.codes),
-                        [](code each) { return each == highest_code; }),
+                        [](auto each) { return each == highest<decltype(each)>; }),
             "unused codes are the highest");
     ++shape_.internal_nodes;
     shape_.bytes += sizeof node;
@@ -55,8 +57,9 @@ class validator {
       const key_range own = range.of_children(node, i, i);
       if (i + 1 < node.degree) {
         const item separator = node.separator(i);
-        check_key(entries_.separator_key(separator), separator, node.skip,
-                  range.of_children(node, i, i + 1));
+        check_key(entries_.separator_key(separator), range.of_children(node, i, i + 1));
+        require(separator.key_code == code_of_separator(separator, node.skip),
+                "a code matches its separator");
         shape_.bytes += Tree::separator_at(separator).bytes;
       }
       check(node.children[i].load(), own, depth + 1, counted_depth + !node.provisional);
@@ -69,29 +72,38 @@ class validator {
                 (state.live() & ~first_slots(state.used())) == 0,
             "a leaf's live slots are used, and its used slots exist");
     require(node.edges == range.open_sides, "the outermost leaves are marked as such");
-    require(node.skip == layout::skip_of(entries_, range), "a leaf skips its range's prefix");
+    require(node.skip == layout::skip_of(range), "a leaf skips its range's prefix");
     require(!balanced_ || !layout::underfull(node.edges, state.count()), "no leaf is underfull");
     leaf_view<Tree> view;
     view.open(tree_, node);
     require(view.count == state.count(), "the ranks of a leaf's slots differ");
     for (unsigned i = 0; i < view.count; ++i) {
-      check_key(entries_.key_of(view[i]), view[i], node.skip, range);
+      check_key(entries_.key_of(view[i]), range);
+      require(view[i].key_code == layout::entry_code(entries_.key_of(view[i]), node.skip),
+              "a code matches its key");
+      if (entries_type::boxed) shape_.bytes += entries_type::entry_bytes(view[i].payload);
       require(i == 0 || entries_.less(entries_.key_of(view[i - 1]), entries_.key_of(view[i])),
               "a leaf's keys ascend");
     }
     shape_.entries += view.count;
-    shape_.bytes +=
-        sizeof node + (entries_type::boxed ? view.count * entries_type::entry_bytes : 0);
+    shape_.bytes += sizeof node;
+  }
+
+  static auto code_of_separator(item separator, unsigned skip) {
+    if constexpr (layout::coding::textual) {
+      return layout::coding::separator_code(layout::text_of_separator(separator), skip);
+    } else {
+      return layout::entry_code(entries_type::separator_key(separator), skip);
+    }
   }
 
   template <class K>
-  void check_key(const K& key, item coded, unsigned skip, const key_range& range) const {
+  void check_key(const K& key, const key_range& range) const {
     require(!range.bounded(left) || entries_.less(entries_.separator_key(range.fences[left]), key),
             "a key is above the separator on its left");
     require(
         !range.bounded(right) || !entries_.less(entries_.separator_key(range.fences[right]), key),
         "a key is not above the separator on its right");
-    require(coded.key_code == layout::encode(key, skip), "a code matches its key");
   }
 
   Tree& tree_;

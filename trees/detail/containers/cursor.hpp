@@ -22,7 +22,6 @@ class cursor {
   using tree_type = element_tree<Kind>;
   using entries = element_entries<Kind>;
   using reclaimer = typename Kind::traits::reclaimer;
-  using leaf = btree::leaf_node<Kind::traits::leaf_capacity>;
 
  public:
   using handle = element_tree_handle<Kind>;
@@ -76,7 +75,7 @@ class cursor {
   // Whether one leaf holds all keys equivalent to a `K`, and there is at most one.
   template <class K>
   static constexpr bool finds_by_match =
-      !Kind::multi && names_one_key<K, Key, typename entries::coding>;
+      !Kind::multi && names_one_key<K, Key, typename Kind::key_compare>;
 
   // The first element equivalent to `key`, or the end. `tree` is the owner's, or null.
   template <class K>
@@ -167,7 +166,7 @@ class cursor {
   [[gnu::noinline]] static match look_up(tree_type& tree, const K& key) {
     const current_thread thread;
     const auto locator = tree.locator_of(key);
-    if constexpr (entries::coding::exact) {
+    if constexpr (requires { requires sizeof locator.lowest == sizeof(word); }) {
       hazard_slot* const slot = free_hazard_slot(*thread);
       last_find& last = block_of(slot)->last;
       const auto number = static_cast<word>(locator.lowest);
@@ -235,8 +234,13 @@ class cursor {
     return true;
   }
 
+  element& element_in(unsigned slot) const noexcept {
+    return entries::element_of(
+        static_cast<const typename tree_type::leaf&>(witness_.leaf()).at(slot));
+  }
+
   void take_upcoming() {
-    stand_on(entries::element_of(witness_.leaf().at(upcoming_ % most_slots)));
+    stand_on(element_in(upcoming_ % most_slots));
     upcoming_ >>= slot_bits;
   }
 
@@ -271,12 +275,12 @@ class cursor {
       return true;
     });
     if (lacks_predecessor) {
-      btree::nearest(tree, locator, left, [&](const item* last) {
+      btree::nearest(tree, locator, left, [&](const typename tree_type::item* last) {
         if (last != nullptr) found.gap_.start_after(entries::element_of(*last));
       });
     }
     if (found.element_ != nullptr) return found;
-    btree::nearest(tree, locator, way, [&](const item* first) {
+    btree::nearest(tree, locator, way, [&](const typename tree_type::item* first) {
       if (first != nullptr) found.stand_on(entries::element_of(*first));
     });
     return found;
@@ -288,7 +292,7 @@ class cursor {
     if (ahead == 0) return;
     for (unsigned i = std::min(ahead, most_upcoming); i-- > 0;) {
       const unsigned slot = order.at[heading_ == heading::rightwards ? place + i : place - 1 - i];
-      __builtin_prefetch(std::addressof(entries::element_of(witness_.leaf().at(slot)).value));
+      __builtin_prefetch(std::addressof(element_in(slot).value));
       upcoming_ = upcoming_ << slot_bits | most_slots | slot;
     }
     take_upcoming();
@@ -301,7 +305,7 @@ class cursor {
   heading heading_ : 2 = heading::none;
 
   word upcoming_ = 0;  // slots of the witness's leaf towards `heading_`, the next one lowest
-  leaf_witness<leaf, reclaimer> witness_;
+  leaf_witness<reclaimer> witness_;
   gap<Kind> gap_;
 };
 

@@ -5,14 +5,14 @@
 
 namespace trefoil::detail::containers {
 
-template <class Leaf, reclaimer Reclaimer>
+template <reclaimer Reclaimer>
 class leaf_witness {
  public:
   constexpr leaf_witness() = default;
 
   // `epoch` was read before the search that found the leaf in `state`. A sealed leaf keeps its
   // state when it is replaced, and a claimed one needs `read_state`, so neither is remembered.
-  leaf_witness(const Leaf& leaf, btree::leaf_state state, word epoch) noexcept
+  leaf_witness(const btree::leaf_header& leaf, btree::leaf_state state, word epoch) noexcept
       : leaf_(&leaf),
         seen_(state.bits),
         epoch_(state.has(btree::leaf_state::claimed | btree::leaf_state::sealed) ? 0 : epoch) {}
@@ -25,10 +25,10 @@ class leaf_witness {
   }
 
   // Only while that holds.
-  const Leaf& leaf() const noexcept { return *leaf_; }
+  const btree::leaf_header& leaf() const noexcept { return *leaf_; }
 
  private:
-  const Leaf* leaf_ = nullptr;
+  const btree::leaf_header* leaf_ = nullptr;
   word seen_ = 0;
   word epoch_ = 0;
 };

@@ -64,6 +64,15 @@ class unique_map : public basic_map<Key, T, Compare, Allocator, false, Traits> {
   T& at(const Key& key) { return mapped_at(this->find(key)); }
   const T& at(const Key& key) const { return mapped_at(this->find(key)); }
 
+  template <text_for<Key, Compare> K>
+  T& at(const K& key) {
+    return mapped_at(this->find(key));
+  }
+  template <text_for<Key, Compare> K>
+  const T& at(const K& key) const {
+    return mapped_at(this->find(key));
+  }
+
   T& operator[](const Key& key) { return try_emplace(key).first->second; }
   T& operator[](Key&& key) { return try_emplace(std::move(key)).first->second; }
 

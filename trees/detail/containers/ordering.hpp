@@ -2,15 +2,14 @@
 // sequence number given on insertion.
 #pragma once
 
-#include <trefoil/trees/detail/keys/key_coding.hpp>
-
-#include <tuple>
+#include <trefoil/trees/detail/codes/coding_for.hpp>
 
 namespace trefoil::detail::containers {
 
+// `Key` is a reference, or a stand-in.
 template <class Key>
 struct sequenced {
-  const Key& key;
+  Key key;
   word sequence;
 };
 
@@ -20,7 +19,7 @@ const K& bare(const K& key) noexcept {
 }
 
 template <class Key>
-const Key& bare(const sequenced<Key>& place) noexcept {
+const auto& bare(const sequenced<Key>& place) noexcept {
   return place.key;
 }
 
@@ -33,44 +32,22 @@ bool precedes(const Compare& compare, const A& a, const B& b) {
 }
 
 // Among equal keys the sequence decides, so one comparison is enough.
-template <class Compare, class Key>
-bool precedes(const Compare& compare, const sequenced<Key>& a, const sequenced<Key>& b) {
+template <class Compare, class A, class B>
+bool precedes(const Compare& compare, const sequenced<A>& a, const sequenced<B>& b) {
   return a.sequence < b.sequence ? !compare(b.key, a.key) : compare(a.key, b.key);
 }
 
 // Codes the key alone, so equal keys are a tie.
 template <class Coding>
-struct sequenced_coding {
+struct sequenced_coding : Coding {
   static constexpr bool exact = false;
-  static constexpr bool prefixed = Coding::prefixed;
+  static constexpr bool lossless = false;
+  static constexpr bool text_is_key = false;
   template <class K>
   static constexpr bool encodes = Coding::template encodes<bare_type<K>>;
 
-  template <class K>
-  static code encode(const K& key, unsigned skip) noexcept {
-    if constexpr (Coding::exact) {
-      return Coding::lowest_twin(Coding::encode(bare(key)));
-    } else {
-      return Coding::encode(bare(key), skip);
-    }
-  }
-
-  template <class K>
-  static unsigned shared_prefix(const K& a, const K& b) noexcept {
-    return Coding::shared_prefix(bare(a), bare(b));
-  }
+  static code encode(const auto& key) { return Coding::lowest_twin(Coding::encode(bare(key))); }
+  static auto text_of(const auto& key) { return Coding::text_of(bare(key)); }
 };
-
-// Whether nobody can notice a copy of a `Key`, and its natural order depends on nothing outside it.
-template <class Key>
-inline constexpr bool is_plain = std::is_arithmetic_v<Key> || std::is_pointer_v<Key>;
-template <class Key>
-inline constexpr bool is_plain<const Key> = is_plain<Key>;
-template <class Char>
-inline constexpr bool is_plain<std::basic_string<Char>> = true;
-template <class First, class Second>
-inline constexpr bool is_plain<std::pair<First, Second>> = is_plain<First> && is_plain<Second>;
-template <class... Parts>
-inline constexpr bool is_plain<std::tuple<Parts...>> = (is_plain<Parts> && ...);
 
 }  // namespace trefoil::detail::containers

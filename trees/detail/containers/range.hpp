@@ -84,7 +84,7 @@ class basic_range {
       const unsigned low = tree.locator_of(first_.place()).route(node, scalar_kernel{});
       const unsigned high = tree.locator_of(back.place()).route(node, scalar_kernel{});
       if (low < high) {
-        const item separator = node.separator((low + high - 1) / 2);
+        const auto separator = node.separator((low + high - 1) / 2);
         return cursor_type::nearest(tree, entries::separator_key(separator), right, right);
       }
       child = child_now(tree.time, node.children[low]);

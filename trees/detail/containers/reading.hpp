@@ -24,6 +24,10 @@ struct key_argument<true> {
   using type = K;
 };
 
+template <class K, class Kind>
+concept other_text = !transparent<typename Kind::key_compare> &&
+                     text_for<K, typename Kind::key_type, typename Kind::key_compare>;
+
 template <class Kind>
 class reading {
   static_assert(std::is_object_v<typename Kind::key_type> &&
@@ -126,11 +130,7 @@ class reading {
 
   template <class K = key_type>
   size_type count(const key_arg<K>& key) const {
-    cursor_type at = first_with(key);
-    if constexpr (cursor_type::template finds_by_match<key_arg<K>>) return at.get() != nullptr;
-    size_type total = 0;
-    for (; at.is_equivalent_to(key); at.advance(right)) ++total;
-    return total;
+    return count_of(key);
   }
 
   template <class K = key_type>
@@ -160,11 +160,30 @@ class reading {
     return bounds<const_iterator>(key);
   }
 
+  // The same for a view or a C string, though the comparator is not transparent.
+
+  iterator find(const other_text<Kind> auto& key) { return iterator(first_with(key)); }
+  const_iterator find(const other_text<Kind> auto& key) const {
+    return const_iterator(first_with(key));
+  }
+  bool contains(const other_text<Kind> auto& key) const { return first_with(key).get() != nullptr; }
+  size_type count(const other_text<Kind> auto& key) const { return count_of(key); }
+  iterator lower_bound(const other_text<Kind> auto& key) { return iterator(bound(key, left)); }
+  const_iterator lower_bound(const other_text<Kind> auto& key) const {
+    return const_iterator(bound(key, left));
+  }
+  iterator upper_bound(const other_text<Kind> auto& key) { return iterator(bound(key, right)); }
+  const_iterator upper_bound(const other_text<Kind> auto& key) const {
+    return const_iterator(bound(key, right));
+  }
+  auto equal_range(const other_text<Kind> auto& key) { return bounds<iterator>(key); }
+  auto equal_range(const other_text<Kind> auto& key) const { return bounds<const_iterator>(key); }
+
   template <class Lo = key_type, class Hi = key_type, class F>
   void scan(const key_arg<Lo>& lo, const key_arg<Hi>& hi, F f) const {
     tree_type* tree = searchable(lo);
     if (tree == nullptr || is_unordered<key_compare, key_type>(hi)) return;
-    btree::scan_snapshot(*tree, tree->locator_of(lo), [&](item each) {
+    btree::scan_snapshot(*tree, tree->locator_of(lo), [&](typename tree_type::item each) {
       const element& found = tree->entries.element_of(each);
       if (!tree->entries.less(found.key(), hi)) return false;
       if constexpr (Kind::is_set) {
@@ -217,6 +236,15 @@ class reading {
   template <class K>
   cursor_type first_with(const K& key) const {
     return cursor_type::find(tree_, searchable(key), key);
+  }
+
+  template <class K>
+  size_type count_of(const K& key) const {
+    cursor_type at = first_with(key);
+    if constexpr (cursor_type::template finds_by_match<K>) return at.get() != nullptr;
+    size_type total = 0;
+    for (; at.is_equivalent_to(key); at.advance(right)) ++total;
+    return total;
   }
 
   template <class K>

@@ -1,9 +1,10 @@
 // The (a,b)-tree of a drop-in container: its leaves hold the addresses of elements.
 //
-// A separator outlives the element that it came from. It copies a plain key in its natural order,
-// and the elements of a view (key_order.hpp). Any other key may be move-only, own something, or
-// point to something that the user frees once the element is gone. So there the separator borrows
-// the element's key, through a hazard slot, and an unsafe_ removal lends it another (updates.hpp).
+// A separator outlives the element that it came from. If keys have codes it needs only the code or
+// the text, and of a view it copies the elements (key_order.hpp). Any other key may be move-only,
+// own something, or point to something that the user frees once the element is gone. So there the
+// separator borrows the element's key, through a hazard slot, and an unsafe_ removal lends it
+// another (updates.hpp).
 #pragma once
 
 #include <trefoil/trees/detail/btree/queries.hpp>
@@ -52,22 +53,14 @@ class element_entries {
   using Key = typename Kind::key_type;
   using Compare = typename Kind::key_compare;
   using element = typename Kind::element_type;
-  using key_coding = coding_for<Key, Compare>;
+  using key_coding = coding_for<Key, Compare, Kind::multi ? 64 : 128>;  // a tie is of 64-bit codes
   using order_type = key_order<Key, Compare>;
 
  public:
   using settings = typename Kind::settings;
   using coding = std::conditional_t<Kind::multi, sequenced_coding<key_coding>, key_coding>;
 
-  struct copying_separator : stamped {
-    copying_separator(const order_type& /*order*/, const element& from, const Key& key)
-        : stamped{0}, sequence(from.number()), copy(key) {}
-
-    const Key& key() const noexcept { return copy; }
-
-    word sequence;
-    Key copy;
-  };
+  using item = basic_item<typename coding::code_type>;
 
   struct borrowing_separator : stamped {
     borrowing_separator(const order_type& /*order*/, const element& from, const Key& /*key*/)
@@ -111,14 +104,11 @@ class element_entries {
     hazard slot;
   };
 
-  static constexpr bool borrows_keys = !(is_plain<Key> && natural_order<Compare, Key>);
-  using separator =
-      std::conditional_t<view_key<Key>, view_separator,
-                         std::conditional_t<borrows_keys, borrowing_separator, copying_separator>>;
+  // With codes a separator is a `text_separator`, whose text is empty unless they are textual.
+  static constexpr bool borrows_keys = std::same_as<key_coding, no_coding>;
+  using separator = std::conditional_t<view_key<Key>, view_separator, borrowing_separator>;
 
   static constexpr bool boxed = true;
-  static constexpr std::size_t entry_bytes = sizeof(element);
-  static constexpr std::size_t separator_bytes = sizeof(separator);
 
   explicit element_entries(const settings& chosen)
       : order_(chosen.compare), factory_(chosen.allocator) {}
@@ -126,16 +116,17 @@ class element_entries {
   static element& element_of(item from) noexcept { return *to_pointer<element>(from.payload); }
 
   // What `less` takes for a place in the order: the key itself, or a `sequenced` reference to it.
-  static decltype(auto) place(const Key& key, [[maybe_unused]] word sequence) noexcept {
+  template <class K>
+  static decltype(auto) place(K&& key, [[maybe_unused]] word sequence) noexcept {
     if constexpr (Kind::multi) {
-      return sequenced<Key>{key, sequence};
+      return sequenced<K>{std::forward<K>(key), sequence};
     } else {
-      return key;
+      return static_cast<K>(key);  // a reference, or a copy of a stand-in
     }
   }
 
   static decltype(auto) key_of(item from) noexcept {
-    if constexpr (coding::exact) {
+    if constexpr (coding::lossless) {
       return coding::decode(from.key_code);
     } else {
       return place(element_of(from).key(), Kind::multi ? element_of(from).number() : 0);
@@ -145,9 +136,13 @@ class element_entries {
   static decltype(auto) separator_key(item from) noexcept {
     if constexpr (coding::exact) {
       return coding::decode(from.key_code);
-    } else {
+    } else if constexpr (borrows_keys) {
       const separator& own = *to_pointer<separator>(from.payload);
       return place(own.key(), own.sequence);
+    } else if constexpr (coding::textual) {
+      return place(coded_separator(from.payload).text(), coded_separator(from.payload).value());
+    } else {
+      return place(key_coding::decode(from.key_code), coded_separator(from.payload).value());
     }
   }
 
@@ -160,11 +155,29 @@ class element_entries {
     return order_type::key_between(element_of(from).key(), element_of(next).key());
   }
 
-  word make_separator(thread_record& thread, heap_id heap, item from, const Key& key) const {
-    return to_word(create<separator>(thread, heap, order_, element_of(from), key));
+  word make_separator(thread_record& thread, heap_id heap, item from, const auto& key) const {
+    if constexpr (borrows_keys) {
+      return to_word(create<separator>(thread, heap, order_, element_of(from), key));
+    } else {
+      stored_text text;
+      if constexpr (coding::textual) text = key;
+      return to_word(text_separator::make(thread, heap, 0, text, element_of(from).number()));
+    }
   }
 
-  static void destroy_separator(word payload) noexcept { destroy(to_pointer<separator>(payload)); }
+  static void destroy_separator(word payload) noexcept {
+    if constexpr (borrows_keys) {
+      destroy(to_pointer<separator>(payload));
+    } else {
+      coded_separator(payload).destroy();
+    }
+  }
+
+  static std::size_t separator_bytes(word payload) noexcept {
+    return borrows_keys ? sizeof(separator) : coded_separator(payload).bytes();
+  }
+
+  static std::size_t entry_bytes(word /*payload*/) noexcept { return sizeof(element); }
 
   static word birth_of(word payload) noexcept {
     return Kind::multi ? 0 : to_pointer<element>(payload)->number();
@@ -190,6 +203,10 @@ class element_entries {
   word next_sequence() noexcept { return last_sequence_.fetch_add(1) + 1; }
 
  private:
+  static text_separator& coded_separator(word payload) noexcept {
+    return *to_pointer<text_separator>(payload);
+  }
+
   auto disposer() noexcept {
     return [this](element_header& dead) { factory_.dispose(static_cast<element*>(&dead)); };
   }

@@ -16,7 +16,7 @@ class updates {
   using layout = typename tree_type::layout;
   using position = typename tree_type::position;
   using updater = btree::updater<tree_type>;
-  using decision = btree::decision;
+  using decision = typename updater::decision;
 
  public:
   // Links `*owned`, and nulls `owned` if it did. Returns the element with that key, and whether the
@@ -26,6 +26,8 @@ class updates {
     element& fresh = *owned;
     check_insertable<typename Kind::key_compare>(fresh.key());
     std::pair<cursor<Kind>, bool> result{cursor<Kind>(tree), false};
+    auto locator = tree.locator_of(fresh.key());
+    if constexpr (Kind::multi) locator.of_key = right;
     const auto decide = [&](const position& at) -> decision {
       result.second = at.place.match == 0;
       if (!result.second && rule == if_present::keep) {
@@ -35,10 +37,8 @@ class updates {
       fresh.enter_tree(Kind::multi ? tree.entries.next_sequence() : tree.time.now());
       result.first.stand_on(fresh);  // which also keeps the locator's key alive
       if (!result.second) entries::element_of(at.found).mark_erased();
-      return {decision::put, {layout::encode(fresh.key(), at.node->skip), to_word(&fresh)}};
+      return {decision::put, {locator.code_in(*at.node, fresh.key()), to_word(&fresh)}};
     };
-    auto locator = tree.locator_of(fresh.key());
-    if constexpr (Kind::multi) locator.of_key = right;
 
     // The thread may be cancelled while it rebalances.
     struct handing_over {
@@ -123,7 +123,7 @@ class updates {
       for (;;) {
         btree::leaf_cursor<tree_type, present_reader<tree_type>> leaves({&tree});
         leaves.seek(locator);
-        const btree::key_range range = leaves.range();
+        const auto range = leaves.range();
         const item fence = range.fences[right];
         if (!range.bounded(right) ||
             tree.entries.less(locator.key, entries::separator_key(fence))) {

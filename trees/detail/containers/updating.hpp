@@ -101,22 +101,9 @@ class updating : public reading<Kind> {
   template <class K = key_type>
     requires is_no_iterator<K>
   size_type erase(const key_arg<K>& key) {
-    if constexpr (cursor_type::template finds_by_match<key_arg<K>>) {
-      tree_type* tree = this->searchable(key);
-      return tree != nullptr && updates<Kind>::erase(*tree, key);
-    } else {
-      // `key` may lie in one of the elements, so the last is known before any goes.
-      cursor_type at = this->first_with(key);
-      if (at.get() == nullptr) return 0;
-      const cursor_type back = cursor_type::nearest(*at.tree(), key, right, left);
-      size_type erased = 0;
-      for (; back.get() != nullptr && at.get() != nullptr && !back.precedes(at);
-           at.advance(right)) {
-        erased += updates<Kind>::erase_at(at);
-      }
-      return erased;
-    }
+    return erase_equivalent(key);
   }
+  size_type erase(const other_text<Kind> auto& key) { return erase_equivalent(key); }
 
   // The advance comes first, so that if it throws nothing has changed.
   iterator erase(const const_iterator& at) {
@@ -224,6 +211,25 @@ class updating : public reading<Kind> {
  private:
   template <class>
   friend class updating;
+
+  template <class K>
+  size_type erase_equivalent(const K& key) {
+    if constexpr (cursor_type::template finds_by_match<K>) {
+      tree_type* tree = this->searchable(key);
+      return tree != nullptr && updates<Kind>::erase(*tree, key);
+    } else {
+      // `key` may lie in one of the elements, so the last is known before any goes.
+      cursor_type at = this->first_with(key);
+      if (at.get() == nullptr) return 0;
+      const cursor_type back = cursor_type::nearest(*at.tree(), key, right, left);
+      size_type erased = 0;
+      for (; back.get() != nullptr && at.get() != nullptr && !back.precedes(at);
+           at.advance(right)) {
+        erased += updates<Kind>::erase_at(at);
+      }
+      return erased;
+    }
+  }
 
   // Links an element that is still in another container. If it stays there, so does its number.
   bool adopt(element& foreign) {

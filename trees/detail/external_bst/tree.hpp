@@ -137,7 +137,7 @@ class tree : public tree_base<tree<Entries, Traits, Rules>, typename Traits::rec
 
   static unlinked separator_at(word key) noexcept {
     if (Entries::coding::exact) return {};
-    return {as_garbage(garbage::separator, key), Entries::separator_bytes};
+    return {as_garbage(garbage::separator, key), Entries::separator_bytes(key)};
   }
 
   void destroy_own(garbage kind, word address) noexcept {

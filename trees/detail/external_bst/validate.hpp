@@ -98,7 +98,7 @@ class validator {
     require(at.bounds[right] == nullptr || below(*at.bounds[right]),
             "a key is below the separator on its right");
     ++found_.entries;
-    if (entries::boxed) found_.bytes += entries::entry_bytes;
+    if (entries::boxed) found_.bytes += entries::entry_bytes(node.entry().payload);
   }
 
   Tree& tree_;

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <trefoil/reclaim/detail/memory/pool.hpp>
+#include <trefoil/trees/detail/codes/text_coding.hpp>
 #include <trefoil/trees/detail/keys/item.hpp>
 
 #include <concepts>
@@ -11,24 +12,28 @@ namespace trefoil::detail {
 
 template <class Entries>
 concept stored_entries =
-    requires(Entries& entries, item entry, word address, thread_record& thread, heap_id heap) {
+    requires(Entries& entries, basic_item<typename Entries::coding::code_type> entry, word address,
+             thread_record& thread, heap_id heap) {
       requires std::constructible_from<Entries, const typename Entries::settings&>;
-      { Entries::coding::exact } -> std::convertible_to<bool>;  // see key_coding.hpp
+      { Entries::coding::exact } -> std::convertible_to<bool>;  // see codes/code.hpp
       { Entries::boxed } -> std::convertible_to<bool>;  // a payload is the address of an entry
       { entries.less(Entries::key_of(entry), Entries::separator_key(entry)) } -> std::same_as<bool>;
 
       // Only an entry that is boxed has these.
-      { Entries::entry_bytes } -> std::convertible_to<std::size_t>;
+      { Entries::entry_bytes(address) } -> std::same_as<std::size_t>;
       { Entries::footprint(address) } -> std::same_as<std::size_t>;  // with a guess at what it owns
       { Entries::birth_of(address) } -> std::same_as<word>;          // see timeline.hpp
       entries.destroy_entry(address);
 
       // Without an exact coding a separator is an object: a `stamped` stand-in for a key between
-      // two neighbouring entries, which outlives them.
-      {
-        entries.make_separator(thread, heap, entry, Entries::key_between(entry, entry))
-      } -> std::same_as<word>;
-      { Entries::separator_bytes } -> std::convertible_to<std::size_t>;
+      // two neighbouring entries, which outlives them. It is made from a text if the coding has
+      // one.
+      requires Entries::coding::exact || Entries::coding::textual || requires {
+        entries.make_separator(thread, heap, entry, Entries::key_between(entry, entry));
+      };
+      requires !Entries::coding::textual ||
+                   requires { entries.make_separator(thread, heap, entry, stored_text{}); };
+      { Entries::separator_bytes(address) } -> std::same_as<std::size_t>;
       entries.destroy_separator(address);
     };
 

@@ -8,7 +8,7 @@
 // telling the first copy from its original, and from then on the views are kept as they are.
 #pragma once
 
-#include <trefoil/trees/detail/keys/key_coding.hpp>
+#include <trefoil/trees/detail/codes/coding_for.hpp>
 
 #include <memory>
 #include <span>
@@ -19,11 +19,6 @@ template <class Key>
 inline constexpr bool is_string_view = false;
 template <class Char, class Traits>
 inline constexpr bool is_string_view<std::basic_string_view<Char, Traits>> = true;
-
-template <class Key>
-inline constexpr bool has_standard_traits = false;
-template <class Char>
-inline constexpr bool has_standard_traits<std::basic_string_view<Char>> = true;
 
 template <class Key>
 inline constexpr bool is_copyable_span = false;
@@ -37,19 +32,43 @@ concept view_key = is_string_view<std::remove_cv_t<Key>> || is_copyable_span<std
 
 template <class Key, class Compare>
 class key_order {
- public:
+  using schema = schema_for<Key, Compare>;
   using coding = coding_for<Key, Compare>;
+
+  template <class K>
+  static constexpr bool is_coded =
+      schema::template accepts<K> || coding::template encodes<K> || same_key<K, stored_text>;
+
+ public:
+  // Whether comparing an `A` with a `B` runs none of the user's code.
+  template <class A, class B>
+  static constexpr bool is_built_in = !schema::runs_user_code && is_coded<A> && is_coded<B>;
 
   explicit key_order(const Compare& compare) : compare_(compare) {}
 
+  // Either may also be a stand-in for a key: a `stored_text` or a `stored_code`.
   template <class A, class B>
   bool operator()(const A& a, const B& b) const {
-    if constexpr (coding::exact && std::floating_point<Key> && same_key<A, Key> &&
-                  same_key<B, Key>) {
-      // As the codes do. A processor that flushes subnormal numbers to zero would not.
+    if constexpr (!is_coded<A> || !is_coded<B>) {
+      return static_cast<bool>(compare_(whole(a), whole(b)));
+    } else if constexpr (schema::is_bytes || same_key<A, stored_text> || same_key<B, stored_text>) {
+      using text = text_coding<schema>;
+      return text::less(text::text_of(a), text::text_of(b));
+    } else if constexpr (coding::exact && (schema::shape.floats > 0 || !schema::shape.readable)) {
+      // For floats too, as a processor that flushes subnormal numbers to zero would disagree.
       return coding::lowest_twin(coding::encode(a)) < coding::lowest_twin(coding::encode(b));
     } else {
       return static_cast<bool>(compare_(a, b));
+    }
+  }
+
+  // `key`, or the key that it stands for.
+  template <class K>
+  static decltype(auto) whole(const K& key) {
+    if constexpr (same_key<K, stored_text>) {
+      return text_coding<schema>::rebuild(key);
+    } else {
+      return key;
     }
   }
 
@@ -57,7 +76,8 @@ class key_order {
   // whole copies of them could take far more memory than the user's keys do.
   static decltype(auto) key_between(const Key& key,
                                     [[maybe_unused]] const Key& neighbour) noexcept {
-    if constexpr (has_standard_traits<std::remove_cv_t<Key>> && natural_order<Compare, Key>) {
+    if constexpr (is_string_view<std::remove_cv_t<Key>> && is_built_in<Key, Key> &&
+                  natural_order<Compare, Key>) {
       const auto [smaller, greater] = std::minmax(key, neighbour);
       const auto differs =
           std::mismatch(greater.begin(), greater.end(), smaller.begin(), smaller.end()).first;
@@ -72,7 +92,7 @@ class key_order {
   bool may_accept_copies() const noexcept { return !looks_at_addresses_.load(relaxed); }
 
   bool accepts_copy(const Key& copy, const Key& original) const {
-    if (natural_order<Compare, Key> || !((*this)(copy, original) || (*this)(original, copy))) {
+    if (is_built_in<Key, Key> || !((*this)(copy, original) || (*this)(original, copy))) {
       return true;
     }
     looks_at_addresses_.store(true, relaxed);  // it only spares work
@@ -97,6 +117,22 @@ class kept_key {
 
  private:
   std::remove_cv_t<Key> key_;
+};
+
+template <>
+class kept_key<stored_text> {
+ public:
+  template <class Order>
+  kept_key(const Order& /*order*/, stored_text key) : bytes_(key.bytes), key_{bytes_} {}
+  kept_key(const kept_key&) = delete;
+  kept_key& operator=(const kept_key&) = delete;
+  ~kept_key() = default;
+
+  const stored_text& get() const noexcept { return key_; }
+
+ private:
+  std::string bytes_;
+  stored_text key_;
 };
 
 template <view_key Key>

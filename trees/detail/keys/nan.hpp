@@ -2,8 +2,9 @@
 // is an error.
 #pragma once
 
-#include <trefoil/trees/detail/keys/key_coding.hpp>
+#include <trefoil/trees/detail/codes/standard_order.hpp>
 
+#include <bit>
 #include <stdexcept>
 
 namespace trefoil::detail {

@@ -8,7 +8,11 @@
 //                             copies the chosen slots in order, and may write `pack_overshoot` more
 #pragma once
 
-#include <trefoil/trees/detail/keys/key_coding.hpp>
+#include <trefoil/trees/detail/codes/code.hpp>
+
+#include <algorithm>
+#include <bit>
+#include <cstring>
 
 // The sanitizer and the scheduler must see each load of a cell, so they get the scalar kernel.
 #if defined(__x86_64__) && !defined(TREFOIL_THREAD_SANITIZER) && !defined(TREFOIL_SEAM)
@@ -39,8 +43,8 @@ struct slot_table {
 
 struct scalar_kernel {
   // Finds the group of four, then the place in it.
-  template <unsigned N>
-  static unsigned count_less(const code* codes, code x) noexcept {
+  template <unsigned N, class Code>
+  static unsigned count_less(const Code* codes, Code x) noexcept {
     unsigned groups = 0;
 #pragma GCC unroll 8
     for (unsigned i = 3; i < N - 1; i += 4) groups += codes[i] < x;

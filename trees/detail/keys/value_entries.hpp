@@ -1,7 +1,8 @@
-// How a value map stores an entry: in its leaf if the key has an exact code and the value fits a
-// word, and otherwise in an immutable box that the leaf's versions share.
+// How a value map stores an entry. A value of one word lies in its leaf, if the code gives the key
+// back. Any other entry lies in the smallest box that will do (boxes.hpp).
 #pragma once
 
+#include <trefoil/trees/detail/keys/boxes.hpp>
 #include <trefoil/trees/detail/keys/item.hpp>
 #include <trefoil/trees/detail/keys/key_order.hpp>
 #include <trefoil/trees/detail/update/tree_base.hpp>
@@ -30,7 +31,16 @@ std::size_t owned_bytes([[maybe_unused]] const T& object) noexcept {
   }
 }
 
-template <class Key, class T, class Compare, reclaimer Reclaimer>
+// Whether a string or vector with this allocator, made anew, is as good as a copy.
+template <class Allocator>
+concept forgets_allocator =
+    std::is_default_constructible_v<Allocator> &&
+    (std::allocator_traits<Allocator>::is_always_equal::value || requires(Allocator polymorphic) {
+      polymorphic.resource()->is_equal(*polymorphic.resource());
+    });
+
+template <class Key, class T, class Compare, reclaimer Reclaimer,
+          class Coding = word_coding_for<Key, Compare>>
 class value_entries {
   // value_map refuses arrays in its own words.
   static_assert(std::is_copy_constructible_v<std::remove_all_extents_t<Key>> &&
@@ -43,17 +53,21 @@ class value_entries {
       "trefoil::debra_plus may jump out of an operation while it copies an entry, so keys "
       "and values must be trivially copyable; use trefoil::debra for other types");
 
-  struct box : stamped {
-    box(word birth, word number, const Key& key, const T& value)
-        : stamped{birth}, serial(number), entry(key, value) {}
+  using order_type = key_order<Key, Compare>;
+  using item = basic_item<typename Coding::code_type>;
 
-    word serial;  // unlike the address, never reused
-    std::pair<Key, T> entry;
+  // Only such a value is kept apart from its key, since a snapshot must then copy it.
+  static constexpr bool plain_value = std::is_trivially_copyable_v<T> && sizeof(T) <= 256;
+  static constexpr bool keeps_text = plain_value && alignof(T) <= alignof(word) && requires {
+    requires Coding::is_bytes && forgets_allocator<typename Key::allocator_type>;
   };
 
+  using box = std::conditional_t<
+      keeps_text, text_box<T>,
+      std::conditional_t<Coding::lossless && plain_value, value_box<T>, pair_box<Key, T>>>;
+
   struct separator_box : stamped {
-    separator_box(const key_order<Key, Compare>& order, const Key& copied)
-        : stamped{0}, key(order, copied) {}
+    separator_box(const order_type& order, const Key& copied) : stamped{0}, key(order, copied) {}
 
     kept_key<Key> key;
   };
@@ -61,24 +75,20 @@ class value_entries {
  public:
   using settings = Compare;
   using key_type = Key;
-  using coding = coding_for<Key, Compare>;
+  using coding = Coding;
   using entry = std::pair<Key, T>;
 
-  static constexpr bool boxed =
-      !(coding::exact && std::is_trivially_copyable_v<T> && sizeof(T) <= sizeof(word));
-  static constexpr std::size_t entry_bytes = sizeof(box);
-  static constexpr std::size_t separator_bytes = sizeof(separator_box);
+  static constexpr bool boxed = !(coding::lossless && plain_value && sizeof(T) <= sizeof(word));
+  static constexpr bool keeps_pairs = std::same_as<box, pair_box<Key, T>>;
 
   explicit value_entries(const Compare& compare) : order(compare) {}
 
   template <class A, class B>
   bool less(const A& a, const B& b) const {
-    constexpr bool built_in = natural_order<Compare, Key> && same_key<A, Key> && same_key<B, Key> &&
-                              (coding::exact || has_standard_traits<std::remove_cv_t<Key>>);
-    if constexpr (Reclaimer::neutralizes && !built_in) {
+    if constexpr (Reclaimer::neutralizes && !order_type::template is_built_in<A, B>) {
       // User code is never jumped out of, so it gets copies of the keys, which need no epoch.
-      const std::conditional_t<same_key<A, Key>, Key, const A&> own_a = a;
-      const std::conditional_t<same_key<B, Key>, Key, const B&> own_b = b;
+      const own_copy<A> own_a = order_type::whole(a);
+      const own_copy<B> own_b = order_type::whole(b);
       return run_user_code([&] { return order(own_a, own_b); });
     } else {
       return order(a, b);
@@ -94,18 +104,21 @@ class value_entries {
     }
   }
 
-  // These return a reference into the box, or a copy if there is none.
+  // These return a reference into the box, or else a copy. `key_of` may return a stand-in, which
+  // `less` understands; a `key_reader` gives the key itself.
   static decltype(auto) key_of(item from) noexcept {
-    if constexpr (coding::exact) {
+    if constexpr (coding::lossless) {
       return coding::decode(from.key_code);
+    } else if constexpr (keeps_text) {
+      return box_of(from.payload).text();
     } else {
-      return (entry_of(from).first);
+      return (box_of(from.payload).entry.first);
     }
   }
 
   static decltype(auto) value_of(item from) noexcept {
     if constexpr (boxed) {
-      return (entry_of(from).second);
+      return box_of(from.payload).value();
     } else {
       std::array<unsigned char, sizeof(T)> bytes;
       std::memcpy(bytes.data(), &from.payload, sizeof(T));
@@ -113,17 +126,84 @@ class value_entries {
     }
   }
 
-  static decltype(auto) entry_of(item from) noexcept {
-    if constexpr (boxed) {
-      return std::as_const(to_pointer<box>(from.payload)->entry);
+  static decltype(auto) entry_of(item from) {
+    if constexpr (keeps_pairs) {
+      return (box_of(from.payload).entry);
     } else {
-      return entry(key_of(from), value_of(from));
+      return entry(order_type::whole(key_of(from)), value_of(from));
     }
   }
+
+  // A key that it returns lasts until its next call.
+  class key_reader {
+   public:
+    decltype(auto) operator()(item from) {
+      if constexpr (keeps_text) {
+        const std::string_view bytes = key_of(from).bytes;
+        buffer_.resize(bytes.size());
+        bytes.copy(reinterpret_cast<char*>(buffer_.data()), bytes.size());
+        return std::as_const(buffer_);
+      } else {
+        return key_of(from);
+      }
+    }
+
+   private:
+    std::conditional_t<keeps_text, std::remove_cv_t<Key>, bool> buffer_{};
+  };
+
+  // Equal only for entries with the same value.
+  static auto identity_of(item from) noexcept {
+    if constexpr (keeps_pairs) {
+      return box_of(from.payload).serial;
+    } else if constexpr (boxed) {
+      std::array<unsigned char, sizeof(T)> bytes;
+      std::memcpy(bytes.data(), std::addressof(value_of(from)), sizeof(T));
+      return bytes;
+    } else {
+      return from.payload;
+    }
+  }
+
+  // `maker` is an operation or a bulk loader. `key` is a Key or what `key_of` gave, and may lie in
+  // the shared object `source`.
+  template <class Maker, class K>
+  static word make_payload([[maybe_unused]] Maker& maker, [[maybe_unused]] const K& key,
+                           const T& value, [[maybe_unused]] word source) {
+    if constexpr (keeps_text && !same_key<K, stored_text>) {
+      return make_payload(maker, stored_text{coding::text_of(key)}, value, source);
+    } else if constexpr (boxed) {
+      return maker.adopt(garbage::entry, source, [&] {
+        auto& tree = maker.tree();
+        return to_word(box::make(maker.thread(), tree.heap, tree.time.now(), key, value));
+      });
+    } else {
+      word payload = 0;
+      std::memcpy(&payload, std::addressof(value), sizeof(T));
+      return payload;
+    }
+  }
+
+  static word birth_of(word payload) noexcept { return to_pointer<stamped>(payload)->stamp.load(); }
+  static void destroy_entry(word payload) noexcept { to_pointer<box>(payload)->destroy(); }
+  static std::size_t entry_bytes(word payload) noexcept { return box_of(payload).bytes(); }
+
+  static std::size_t footprint(word payload) noexcept {
+    if constexpr (keeps_pairs) {
+      const entry& held = box_of(payload).entry;
+      return sizeof(box) + owned_bytes(held.first) + owned_bytes(held.second);
+    } else {
+      return entry_bytes(payload);
+    }
+  }
+
+  // Separators.
 
   static decltype(auto) separator_key(item from) noexcept {
     if constexpr (coding::exact) {
       return coding::decode(from.key_code);
+    } else if constexpr (coding::textual) {
+      return to_pointer<text_separator>(from.payload)->text();
     } else {
       return kept_separator(from).get();
     }
@@ -135,53 +215,41 @@ class value_entries {
 
   // What a separator holds that stands for `from`, on the side where `neighbour` lies.
   static decltype(auto) key_between(item from, item neighbour) noexcept {
-    if constexpr (coding::exact) {
+    if constexpr (coding::lossless) {
       return key_of(from);
     } else {
-      return key_order<Key, Compare>::key_between(key_of(from), key_of(neighbour));
+      return order_type::key_between(key_of(from), key_of(neighbour));
     }
   }
 
-  // Equal only for entries with the same value.
-  static word identity_of(item from) noexcept {
-    return boxed ? to_pointer<box>(from.payload)->serial : from.payload;
-  }
-
-  // `maker` is an operation or a bulk loader. `key` may lie in the shared object `source`.
-  template <class Maker>
-  static word make_payload([[maybe_unused]] Maker& maker, [[maybe_unused]] const Key& key,
-                           const T& value, [[maybe_unused]] word source) {
-    if constexpr (boxed) {
-      return maker.adopt(garbage::entry, source, [&] {
-        thread_record& thread = maker.thread();
-        return to_word(create<box>(thread, maker.tree().heap, maker.tree().time.now(),
-                                   thread.next_serial(), key, value));
-      });
+  word make_separator(thread_record& thread, heap_id heap, item /*from*/, const auto& key) const {
+    if constexpr (coding::textual) {
+      return to_word(text_separator::make(thread, heap, 0, key, 0));
     } else {
-      word payload = 0;
-      std::memcpy(&payload, std::addressof(value), sizeof(T));
-      return payload;
+      return to_word(create<separator_box>(thread, heap, order, key));
     }
   }
 
-  word make_separator(thread_record& thread, heap_id heap, item /*from*/, const Key& key) const {
-    return to_word(create<separator_box>(thread, heap, order, key));
-  }
-
-  static word birth_of(word payload) noexcept { return to_pointer<stamped>(payload)->stamp.load(); }
-  static void destroy_entry(word payload) noexcept { destroy(to_pointer<box>(payload)); }
   static void destroy_separator(word payload) noexcept {
-    destroy(to_pointer<separator_box>(payload));
+    if constexpr (coding::textual) {
+      to_pointer<text_separator>(payload)->destroy();
+    } else {
+      destroy(to_pointer<separator_box>(payload));
+    }
   }
 
-  static std::size_t footprint(word payload) noexcept {
-    const entry& held = to_pointer<box>(payload)->entry;
-    return sizeof(box) + owned_bytes(held.first) + owned_bytes(held.second);
+  static std::size_t separator_bytes(word payload) noexcept {
+    return coding::textual ? to_pointer<text_separator>(payload)->bytes() : sizeof(separator_box);
   }
 
-  [[no_unique_address]] key_order<Key, Compare> order;
+  [[no_unique_address]] order_type order;
 
  private:
+  template <class K>
+  using own_copy = std::conditional_t<same_key<K, Key> || same_key<K, stored_text>, Key, const K&>;
+
+  static const box& box_of(word payload) noexcept { return *to_pointer<box>(payload); }
+
   // The copy of a view may refer into a separator. A hold that begins before the shield keeps that.
   template <class Body>
   static auto run_user_code(Body body) {

@@ -4,7 +4,8 @@
 // A `visit(const Key&, const T&)` returns whether to go on, and is called outside any epoch. A
 // `take(const Key&, const T&)` may be called in an epoch, and more than once: its last call counts,
 // and only if the function returns true. A key that is only looked up may be of any type that the
-// comparator accepts; but that of `find` and `erase` names one key (lookup_keys.hpp).
+// comparator accepts; but that of `find` and `erase` names one key (lookup_keys.hpp), and `find`
+// may give it to `take` in place of the entry's own.
 #pragma once
 
 #include <trefoil/trees/ordered_map.hpp>

@@ -38,7 +38,7 @@ class census {
     last_ = std::make_unique<const key_type>(key);
     after_separator_ = false;
     ++shape_.entries;
-    if (entries_type::boxed) shape_.bytes += entries_type::entry_bytes;
+    if (entries_type::boxed) shape_.bytes += entries_type::entry_bytes(entry.payload);
   }
 
   tree_shape finish() const {

@@ -1,0 +1,7 @@
+trefoil_test(codings_test SOURCES choice_test.cpp codings_test.cpp tie_breaker_test.cpp
+  LIBRARIES trefoil)
+target_compile_options(codings_test PRIVATE -O0)
+
+trefoil_test(keys_test SOURCES order_by_test.cpp snapshots_test.cpp strings_test.cpp
+  LIBRARIES trefoil)
+target_compile_options(keys_test PRIVATE -O0)

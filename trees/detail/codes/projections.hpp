@@ -1,0 +1,70 @@
+// The parts of trefoil::order_by: one projection of a key, and the schema that several make.
+#pragma once
+
+#include <trefoil/trees/detail/codes/schema.hpp>
+
+namespace trefoil::detail {
+
+template <auto Projection>
+struct reversed {};
+
+template <auto Projection, class = std::remove_const_t<decltype(Projection)>>
+struct projection {
+  static constexpr bool descends = false;
+  static constexpr bool is_data_member = std::is_member_object_pointer_v<decltype(Projection)>;
+
+  template <class Key>
+  static constexpr decltype(auto) of(const Key& key) {
+    static_assert(std::is_invocable_v<decltype(Projection), const Key&>,
+                  "trefoil::order_by: each argument must be a pointer to a member of the key, or a "
+                  "callable that takes a const key");
+    return std::invoke(Projection, key);
+  }
+
+  // A smart pointer leads to a member only through its operator*.
+  template <class Key>
+  static constexpr bool runs_user_code() noexcept {
+    if constexpr (is_data_member) {
+      return !requires(const Key& key) { key.*Projection; };
+    } else {
+      return true;
+    }
+  }
+};
+
+template <auto Projection, auto Inner>
+struct projection<Projection, reversed<Inner>> : projection<Inner> {
+  static constexpr bool descends = !projection<Inner>::descends;
+};
+
+template <auto Projection, class Key>
+using projected = decltype(projection<Projection>::of(std::declval<const Key&>()));
+
+// Negative, zero or positive, as `a` is before `b`, level with it or after it.
+template <auto Projection, class Key>
+constexpr int compare_projected(const Key& a, const Key& b) {
+  const auto& first = projection<Projection>::of(a);
+  const auto& second = projection<Projection>::of(b);
+  const int sign = std::less<>()(first, second) ? -1 : std::less<>()(second, first) ? 1 : 0;
+  return projection<Projection>::descends ? -sign : sign;
+}
+
+template <class Key, auto... Projections>
+struct projected_schema {
+  static constexpr key_shape shape =
+      (key_shape{.readable = false} + ... + fields_of<projected<Projections, Key>>::shape);
+  static constexpr bool is_bytes = false;
+  static constexpr bool runs_user_code =
+      (projection<Projections>::template runs_user_code<Key>() || ...);
+  static constexpr bool is_transparent = false;
+  template <class K>
+  static constexpr bool accepts = same_key<K, Key>;
+
+  static void write(const Key& key, auto& sink) {
+    ((sink.reversed = projection<Projections>::descends,
+      fields_of<projected<Projections, Key>>::write(projection<Projections>::of(key), sink)),
+     ...);
+  }
+};
+
+}  // namespace trefoil::detail

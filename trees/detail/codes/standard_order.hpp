@@ -1,0 +1,87 @@
+// Whether keys have the order that the standard library gives them.
+//
+// A program may specialise std::less for its own types, or overload an operator for them. Codes
+// must not be used then. No trait says so, but each leaves a trace that can be seen when compiling.
+// In doubt the answer is no, which only costs speed.
+#pragma once
+
+#include <trefoil/trees/detail/codes/code.hpp>
+
+#include <functional>
+
+namespace trefoil::detail {
+
+template <class Compare, template <class> class Standard, class Key>
+concept is_instance_for =
+    std::same_as<Compare, Standard<void>> || std::same_as<Compare, Standard<Key>> ||
+    std::same_as<Compare, Standard<const Key>> ||
+    std::same_as<Compare, Standard<std::remove_cv_t<Key>>>;
+
+template <class Compare, class Key>
+concept is_less = is_instance_for<std::remove_const_t<Compare>, std::less, Key>;
+
+template <class Compare, class Key>
+concept is_greater = is_instance_for<std::remove_const_t<Compare>, std::greater, Key>;
+
+template <class Compare, class Key>
+concept natural_order = is_less<Compare, Key> || is_greater<Compare, Key>;
+
+// The base class of the library's own std::less<T> and std::greater<T>.
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wdeprecated-declarations"
+#if defined(__GLIBCXX__)
+template <class Compare, class T>
+inline constexpr bool has_library_base =
+    std::is_base_of_v<std::binary_function<T, T, bool>, Compare>;
+#elif defined(_LIBCPP_VERSION)
+template <class Compare, class T>
+inline constexpr bool has_library_base =
+    std::is_base_of_v<std::__binary_function<T, T, bool>, Compare>;
+#else
+template <class Compare, class T>
+inline constexpr bool has_library_base = std::is_arithmetic_v<T>;
+#endif
+#pragma GCC diagnostic pop
+
+template <class Member, class Class>
+Class* class_of(Member Class::* member);
+
+template <class Compare, class T>
+concept compares_constants = std::is_trivially_destructible_v<T> && sizeof(T) <= cache_line &&
+                             requires { typename std::bool_constant<Compare{}(T{}, T{})>; };
+
+// A specialisation in the old style has that base class too, but its call is not constexpr.
+template <template <class> class Standard, class T>
+constexpr bool is_unspecialised(const Standard<T>* /*compare*/) noexcept {
+  if constexpr (std::is_void_v<T>) {
+    return true;
+  } else {
+    return has_library_base<Standard<T>, T> && requires {
+      { class_of(&Standard<T>::operator()) } -> std::same_as<Standard<T>*>;
+    } && (compares_constants<Standard<T>, T> || !compares_constants<std::less<>, T>);
+  }
+}
+
+// An operator that is called by name is never a built-in one.
+template <class T>
+concept has_less_or_greater =
+    requires(const T& a) { operator<(a, a); } || requires(const T& a) { operator>(a, a); };
+
+template <class T>
+concept has_ordering_operator =
+    has_less_or_greater<T> || requires(const T& a) { operator<=>(a, a); };
+
+// The library's operators for its class templates are templates, and cannot deduce through this.
+template <class T>
+struct converting_to {
+  operator const T&() const;
+};
+
+template <class T>
+concept has_own_operator = has_ordering_operator<converting_to<T>>;
+
+// The library orders pairs, tuples, strings and containers by <=> alone.
+template <class T>
+concept ordered_by_library = !has_own_operator<T> && !has_less_or_greater<T>;
+
+}  // namespace trefoil::detail
