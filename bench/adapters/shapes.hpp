@@ -138,8 +138,8 @@ class shaped_adapter {
   Map map_;
 };
 
-// Registers `Map<Key, T, Compare>` once for each shape.
-template <template <class, class, class> class Map>
+// Registers `Family::map<Key, T, Compare>` once for each shape.
+template <class Family>
 struct shape_registrations {
   explicit shape_registrations(const map_info& info) {
     add<time_shape>(info);
@@ -154,7 +154,8 @@ struct shape_registrations {
  private:
   template <class Shape>
   static void add(map_info info) {
-    using map = Map<typename Shape::key, typename Shape::mapped, typename Shape::compare>;
+    using map = typename Family::template map<typename Shape::key, typename Shape::mapped,
+                                              typename Shape::compare>;
     static const std::string name = std::string(info.name) + '/' + Shape::name;
     info.name = name.c_str();
     info.listed = false;

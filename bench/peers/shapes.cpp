@@ -7,18 +7,22 @@
 namespace trefoil::bench {
 namespace {
 
-template <class Key, class T, class Compare>
-using absl_map = absl::btree_map<Key, T, Compare>;
+struct absl_maps {
+  template <class Key, class T, class Compare>
+  using map = absl::btree_map<Key, T, Compare>;
+};
 
 // std::allocator gets it jemalloc's huge pages.
-template <class Key, class T, class Compare>
-using tbb_map = tbb::concurrent_map<Key, T, Compare, std::allocator<std::pair<const Key, T>>>;
+struct tbb_maps {
+  template <class Key, class T, class Compare>
+  using map = tbb::concurrent_map<Key, T, Compare, std::allocator<std::pair<const Key, T>>>;
+};
 
-const shape_registrations<absl_map> unlocked{
+const shape_registrations<absl_maps> unlocked{
     {.name = "absl-unlocked",
      .description = "absl::btree_map with other types, with no lock, on one thread",
      .one_thread_only = true}};
-const shape_registrations<tbb_map> skip_list{
+const shape_registrations<tbb_maps> skip_list{
     {.name = "tbb", .description = "tbb::concurrent_map with other types"}};
 
 }  // namespace

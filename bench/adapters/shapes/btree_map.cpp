@@ -4,10 +4,12 @@
 namespace trefoil::bench {
 namespace {
 
-template <class Key, class T, class Compare>
-using map = btree_map<Key, T, Compare>;
+struct family {
+  template <class Key, class T, class Compare>
+  using map = btree_map<Key, T, Compare>;
+};
 
-const shape_registrations<map> registered{
+const shape_registrations<family> registered{
     {.name = "btree_map", .description = "trefoil::btree_map with other types"}};
 
 }  // namespace

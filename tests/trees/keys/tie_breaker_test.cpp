@@ -11,7 +11,7 @@ namespace {
 
 // Few letters and long stretches, so that texts share prefixes at many levels.
 std::string tangled_text(std::mt19937& random) {
-  std::string text = "skipped";
+  std::string text;
   for (auto parts = random() % 6; parts > 0; --parts) {
     text.append(std::array{1, 1, 8, 30}[random() % 4], "\0a\xff"[random() % 3]);
   }
@@ -21,7 +21,7 @@ std::string tangled_text(std::mt19937& random) {
 template <class Compare>
 void compare_with_a_plain_search() {
   using coding = detail::coding_for<std::string, Compare>;
-  constexpr unsigned skip = 7;
+
   std::mt19937 random(3);
   int decided = 0;
   for (int round = 0; round < 300; ++round) {
@@ -31,15 +31,15 @@ void compare_with_a_plain_search() {
     const std::vector<std::string_view> texts(separators.begin(), separators.end());
     std::vector<detail::code> codes;
     codes.reserve(texts.size());
-    for (const std::string_view each : texts) codes.push_back(coding::separator_code(each, skip));
+    for (const std::string_view each : texts) codes.push_back(coding::separator_code(each, 0));
     detail::btree::tie_breaker<31> ties{};
-    ties.build(codes, skip, texts.data());
+    ties.build<coding::descends>(codes, texts.data());
 
     for (int search = 0; search < 60; ++search) {
       const std::string text = tangled_text(random);
-      const auto run = std::ranges::find(codes, coding::separator_code(text, skip));
+      const auto run = std::ranges::find(codes, coding::separator_code(text, 0));
       if (run == codes.end()) continue;
-      const auto found = ties.route<coding::descends>(codes, skip, run - codes.begin(), text,
+      const auto found = ties.route<coding::descends>(run - codes.begin(), text,
                                                       [&](unsigned i) { return texts[i]; });
       const auto [first, last] = std::ranges::equal_range(separators, text, Compare());
       ASSERT_LE(found.index, first - separators.begin());
@@ -62,13 +62,13 @@ TEST(tie_breaker, reads_no_separator_when_their_tails_fit) {
                                     "https://a.org/o", "https://b"};
   const std::vector<detail::code> codes(4, coding::separator_code(texts[0], 0));
   detail::btree::tie_breaker<31> ties{};
-  ties.build(codes, 0, texts);
+  ties.build<false>(codes, texts);
   const auto route = [&](std::string_view text) {
     const auto unread = [&](unsigned i) {
       ADD_FAILURE() << "read separator " << i;
       return texts[i];
     };
-    return ties.route<false>(codes, 0, 0, text, unread).index;
+    return ties.route<false>(0, text, unread).index;
   };
   EXPECT_EQ(route("https://a.org/index"), 0U);
   EXPECT_EQ(route("https://a.org/news/123"), 1U);

@@ -176,10 +176,10 @@ class builder {
     }
     std::string_view texts[layout::max_degree];
     for (unsigned i = 0; i < count; ++i) {
-      texts[i] = layout::text_of_separator(node.separator(i));
-      node.codes[i] = coding::separator_code(texts[i], node.skip);
+      texts[i] = node.after_skip(layout::text_of_separator(node.separator(i)));
+      node.codes[i] = coding::separator_code(texts[i], 0);
     }
-    node.ties.build(node.used_codes(), node.skip, texts);
+    node.ties.template build<coding::descends>({node.codes, count}, texts);
   }
 
   Maker& maker_;

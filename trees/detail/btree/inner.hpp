@@ -36,7 +36,11 @@ struct alignas(cache_line) inner_node : parent_node {
     prefetch(this, searched, Textual ? searched + sizeof children + sizeof ties : sizeof *this);
   }
 
-  std::span<const Code> used_codes() const noexcept { return {codes, degree - 1}; }
+  // `text` is in the node's range.
+  std::string_view after_skip(std::string_view text) const noexcept {
+    text.remove_prefix(skip);
+    return text;
+  }
 
   std::span<atomic<word>> used_children() noexcept { return {children, degree}; }
   unsigned outermost(side way) const noexcept { return way == left ? 0 : degree - 1; }

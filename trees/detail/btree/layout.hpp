@@ -32,8 +32,9 @@ struct layout : Balance {
   static unsigned skip_of([[maybe_unused]] const key_range& range) noexcept {
     if constexpr (coding::textual) {
       if (range.open_sides == 0) {
-        return capped_length(shared_length(text_of_separator(range.fences[left]),
-                                           text_of_separator(range.fences[right])));
+        const std::size_t shared = shared_length(text_of_separator(range.fences[left]),
+                                                 text_of_separator(range.fences[right]));
+        return static_cast<unsigned>(std::min<std::size_t>(shared, ~0U));
       }
     }
     return 0;

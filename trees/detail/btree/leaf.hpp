@@ -186,10 +186,14 @@ struct leaf_node : leaf_header {
     return slots;
   }
 
-  // Starts to fetch the boxes of `slots`, so that their cache misses overlap.
+  // Starts to fetch the boxes of `slots`, so that their cache misses overlap. If a box holds its
+  // key's text, the bytes after the skip lie in a later line.
   void prefetch_boxes(slot_mask slots) const noexcept {
+    const std::size_t after_skip = 3 * sizeof(word) + skip;
     for (; slots != 0; slots &= slots - 1) {
-      __builtin_prefetch(to_pointer<const char>(payloads[std::countr_zero(slots)].load()));
+      const word box = payloads[std::countr_zero(slots)].load();
+      __builtin_prefetch(to_pointer<const char>(box));
+      __builtin_prefetch(to_pointer<const char>(box + after_skip));
     }
   }
 

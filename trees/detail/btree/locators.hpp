@@ -81,7 +81,8 @@ struct key_locator {
     return Layout::entry_code(own, node.skip);
   }
 
-  unsigned route_among(const typename Layout::inner& node, unsigned first, unsigned last) const {
+  [[gnu::noinline]] unsigned route_among(const typename Layout::inner& node, unsigned first,
+                                         unsigned last) const {
     return first_not_before(first, last, [&](unsigned index) -> decltype(auto) {
       return entries.separator_key(node.separator(index));
     });
@@ -91,7 +92,13 @@ struct key_locator {
   template <detail_level Level>
   place_in_leaf locate_among(const typename Layout::leaf& node, leaf_state seen, slot_mask ties,
                              place_in_leaf found) const {
-    if (ties == 0) return found;
+    return ties == 0 ? found : compare_among<Level>(node, seen, ties, found);
+  }
+
+ private:
+  template <detail_level Level>
+  [[gnu::noinline]] place_in_leaf compare_among(const typename Layout::leaf& node, leaf_state seen,
+                                                slot_mask ties, place_in_leaf found) const {
     if constexpr (!Layout::coding::lossless) node.prefetch_boxes(ties);
     slot_table tied;
     tied.at[0] = static_cast<std::uint8_t>(std::countr_zero(ties));
@@ -126,25 +133,27 @@ struct key_locator {
 };
 
 // The index of the first separator whose code is not below `own`.
-template <class Inner>
-unsigned first_from_code(const Inner& node, code own) noexcept {
-  return scalar_kernel::count_less<Inner::code_count>(node.codes, own);
+template <class Inner, class Kernel>
+unsigned first_from_code(const Inner& node, code own, Kernel /*kernel*/) noexcept {
+  return Kernel::template count_less<Inner::code_count>(node.codes, own);
 }
 
 // The index after the separators with the code `own`.
 template <class Inner>
 unsigned first_after_code(const Inner& node, code own) noexcept {
-  return own == highest_code ? node.degree - 1 : first_from_code(node, own + 1);
+  return own == highest_code ? node.degree - 1 : first_from_code(node, own + 1, scalar_kernel{});
 }
 
 // For a key whose code is the same in every node, but may be that of other keys too.
 template <class Layout, class K>
 struct tied_locator : key_locator<Layout, K> {
+  static constexpr bool vectorized = true;
+
   code own;
 
   template <class Kernel>
-  unsigned route(const typename Layout::inner& node, Kernel /*kernel*/) const {
-    const unsigned first = first_from_code(node, own);
+  unsigned route(const typename Layout::inner& node, Kernel kernel) const {
+    const unsigned first = first_from_code(node, own, kernel);
     if (node.codes[first] != own) return first;
     return this->route_among(node, first, first_after_code(node, own));
   }
@@ -160,17 +169,19 @@ struct tied_locator : key_locator<Layout, K> {
 template <class Layout, class K>
 struct text_locator : key_locator<Layout, K> {
   using coding = typename Layout::coding;
+  static constexpr bool vectorized = true;
 
   const decltype(coding::text_of(std::declval<const K&>())) text;
 
   template <class Kernel>
-  unsigned route(const typename Layout::inner& node, Kernel /*kernel*/) const {
+  unsigned route(const typename Layout::inner& node, Kernel kernel) const {
     const code own = coding::separator_code(text, node.skip);
-    const unsigned first = first_from_code(node, own);
+    const unsigned first = first_from_code(node, own, kernel);
     if (node.codes[first] != own || first + 1 == node.degree) return first;
     const auto found = node.ties.template route<coding::descends>(
-        node.used_codes(), node.skip, first, text,
-        [&](unsigned index) { return Layout::text_of_separator(node.separator(index)); });
+        first, node.after_skip(text), [&](unsigned index) {
+          return node.after_skip(Layout::text_of_separator(node.separator(index)));
+        });
     if (found.is_final) [[likely]]
       return found.index;
     return this->route_among(node, found.index, first_after_code(node, own));
@@ -184,8 +195,9 @@ struct text_locator : key_locator<Layout, K> {
       if constexpr (coding::text_is_key) {
         for (slot_mask rest = alike; rest != 0; rest &= rest - 1) {
           const auto slot = static_cast<unsigned>(std::countr_zero(rest));
-          if (coding::text_of(this->entries.key_of(node.at(slot))) == text)
-            return {0, slot_mask{1} << slot};
+          node.prefetch_boxes(slot_mask{1} << slot);
+          const std::string_view stored = coding::text_of(this->entries.key_of(node.at(slot)));
+          if (are_equal_from(stored, text, node.skip)) return {0, slot_mask{1} << slot};
         }
         return {};
       } else {
@@ -249,7 +261,7 @@ auto locator_before(const typename Layout::entries_type& entries, const K& key) 
 template <class Layout, class K, class F>
 auto with_locator(const typename Layout::entries_type& entries, const K& key, side of_key, F f) {
   auto locator = locator_before<Layout>(entries, key);
-  if constexpr (decltype(locator)::vectorized) {
+  if constexpr (std::same_as<decltype(locator), code_locator<Layout>>) {
     if (of_key == right) {
       const auto last = Layout::coding::highest_twin(locator.lowest);
       if (last == highest<typename Layout::code_type>) return f(edge_locator<Layout>{right});
@@ -264,10 +276,12 @@ auto with_locator(const typename Layout::entries_type& entries, const K& key, si
 // Calls `f(locator, kernel)` with the kernel that suits the locator.
 template <class Locator, class F>
 auto with_kernel_for(const Locator& locator, [[maybe_unused]] search_isa isa, F f) {
-  if constexpr (Locator::vectorized) {
+  if constexpr (!Locator::vectorized) {
+    return f(locator, scalar_kernel{});
+  } else if constexpr (sizeof locator <= sizeof(wide_code)) {  // so it may stay in registers
     return with_kernel(isa, [locator, f](auto kernel) { return f(locator, kernel); });
   } else {
-    return f(locator, scalar_kernel{});
+    return with_kernel(isa, [&locator, f](auto kernel) { return f(locator, kernel); });
   }
 }
 

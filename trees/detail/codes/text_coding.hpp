@@ -21,18 +21,25 @@ struct stored_text {
 // How many bytes two texts begin with alike.
 inline std::size_t shared_length(std::string_view a, std::string_view b) noexcept {
   const std::size_t most = std::min(a.size(), b.size());
-  std::size_t same = 0;
-  for (; same + 8 <= most; same += 8) {
-    const word differences = big_endian_at(a.data() + same) ^ big_endian_at(b.data() + same);
-    if (differences != 0) return same + static_cast<unsigned>(std::countl_zero(differences)) / 8;
+  if (most < 8) {
+    std::size_t same = 0;
+    while (same < most && a[same] == b[same]) ++same;
+    return same;
   }
-  while (same < most && a[same] == b[same]) ++same;
-  return same;
+  for (std::size_t from = 0;; from = std::min(from + 8, most - 8)) {
+    const word differences = big_endian_at(a.data() + from) ^ big_endian_at(b.data() + from);
+    if (differences != 0) return from + static_cast<unsigned>(std::countl_zero(differences)) / 8;
+    if (from == most - 8) return most;
+  }
 }
 
-// Lengths that nodes keep are cut off here. One that is too short only costs time.
-inline unsigned capped_length(std::size_t length) noexcept {
-  return static_cast<unsigned>(std::min<std::size_t>(length, ~0U));
+// Whether two texts are equal, given that their first `from` bytes are.
+inline bool are_equal_from(std::string_view a, std::string_view b, std::size_t from) noexcept {
+  if (a.size() != b.size()) return false;
+  from = std::min(from, a.size() - std::min<std::size_t>(a.size(), 8));  // a whole word is quicker
+  a.remove_prefix(from);
+  b.remove_prefix(from);
+  return shared_length(a, b) == a.size();
 }
 
 // The eight bytes at `from`, filled up with zeros, as a number.
@@ -42,11 +49,17 @@ inline word eight_bytes(std::string_view text, std::size_t from) noexcept {
     const std::size_t start = std::min(from, text.size() - 8);
     return big_endian_at(text.data() + start) << 8 * (from - start);
   }
-  word bytes = 0;
-  for (std::size_t i = 0; i < text.size(); ++i) {
-    bytes |= word{static_cast<unsigned char>(text[i])} << (56 - 8 * i);
-  }
-  return bytes << 8 * from;
+  // These overlap, so that no loop depends on the length.
+  const auto byte = [&](std::size_t i) {
+    return word{static_cast<unsigned char>(text[i])} << (56 - 8 * i);
+  };
+  const auto four = [&](std::size_t i) {
+    word bytes = 0;
+    std::memcpy(&bytes, text.data() + i, 4);
+    return big_endian_at(&bytes) >> 8 * i;
+  };
+  const std::size_t last = text.size() - 1;
+  return (last >= 3 ? four(0) | four(last - 3) : byte(0) | byte(last / 2) | byte(last)) << 8 * from;
 }
 
 template <class Schema>
