@@ -22,7 +22,8 @@
 // finds nothing, and inserting one throws std::invalid_argument.
 //
 // With a transparent comparator, every member that looks a key up also takes the other types that
-// the comparator accepts.
+// the comparator accepts. Strings of bytes in their natural order are also looked up by a view or a
+// C string without one. docs/keys.md says which keys are fast.
 #pragma once
 
 #include <trefoil/trees/detail/keys/key_order.hpp>
@@ -147,7 +148,8 @@ class value_map {
   // True if the key was present.
   bool erase(const Key& key) { return erase_any(key); }
 
-  // These call f(const Key&, const T&) in ascending order. If `f` returns bool, false stops.
+  // These call f(const Key&, const T&) in ascending order. If `f` returns bool, false stops. Its
+  // arguments last only for that call.
 
   // Sees every key that is present throughout.
   template <class F>

@@ -6,8 +6,8 @@
 // It then runs on real threads, under the scheduler and under the emulator. A line in fragile.cpp
 // also puts it through failing user code, forks and thread exits.
 //
-// Keys and values are numbers, strings or string views. A container with another interface joins
-// through a small class that has the members which subject.hpp lists.
+// Keys and values are numbers, strings, string views or history::wide_key. A container with another
+// interface joins through a small class that has the members which subject.hpp lists.
 #pragma once
 
 #include <trefoil/htm/options.hpp>

@@ -13,6 +13,8 @@ class Bug(NamedTuple):
 
 DEBRA_PLUS = "maps/joined/btree_debra_plus"
 RANGES = "trees/containers/scheduled_test"
+STRINGS = "maps/joined/btree_strings"
+WIDE_KEYS = "maps/joined/btree_wide_keys"
 
 BUGS = [
     # The three paths
@@ -62,12 +64,24 @@ BUGS = [
     Bug("clear does not finalize the old nodes", "trees/detail/btree/clear.hpp",
         "books.finalize(held, layout::as_inner(child));", ""),
 
+    # Codes
+    Bug("an edit writes half of a wide code", "trees/detail/btree/leaf.hpp",
+        "i < words_in<Code>; ++i) codes[i]", "i < 1; ++i) codes[i]", WIDE_KEYS),
+    Bug("a split keeps the codes of the old skip", "trees/detail/btree/builder.hpp",
+        "if (items_skip == node.skip) return made;", "if (items_skip) return made;", STRINGS),
+    Bug("a merge mixes the codes of two skips", "trees/detail/btree/builder.hpp",
+        "into.count == 0 || into.skip == node.skip ?", "true ?", STRINGS),
+    Bug("a tie passes a separator with the same fork", "trees/detail/btree/tie_breaker.hpp",
+        "forks_[index] < own) ++index;", "forks_[index] <= own) ++index;", STRINGS),
+    Bug("a second reader replaces a leaf's lasting copy", "trees/detail/btree/lasting_entries.hpp",
+        "place->target.compare_exchange_strong(found, own.get())",
+        "place->target.store(own.get()); true", "trees/keys/scheduled_test"),
+
     # Reclamation
     Bug("a node is freed one epoch after its removal", "reclaim/detail/epochs/epoch.hpp",
         "grace_period = 3 * epoch_increment", "grace_period = epoch_increment"),
     Bug("a merged leaf is never retired", "trees/detail/btree/shared_steps.hpp",
         "change.unlink({child, sizeof(leaf)});", ""),
-
 
     # DEBRA+
     Bug("nobody is neutralized", "reclaim/detail/epochs/neutralization.cpp",

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <functional>
 #include <memory>
 #include <stdexcept>
@@ -27,6 +28,9 @@ class subject {
   virtual void validate() const = 0;
 };
 
+// A key of two words, of which each decides some comparisons.
+using wide_key = std::array<long, 2>;
+
 // Keys and values stand for integers from 0 up, in the same order. Strings are too long to be
 // stored inline, and some differ only after a long common prefix.
 template <class T>
@@ -42,6 +46,8 @@ T encode(int number) {
       return all;
     }();
     return viewed.at(number);
+  } else if constexpr (std::is_same_v<T, wide_key>) {
+    return {number / 6, number % 6 - 3};
   } else {
     return static_cast<T>(number);
   }
@@ -51,6 +57,8 @@ template <class T>
 int decode(const T& encoded) {
   if constexpr (std::is_convertible_v<T, std::string_view>) {
     return (std::stoi(std::string(encoded)) - 1'000'000) * 4 + (encoded.back() - '0');
+  } else if constexpr (std::is_same_v<T, wide_key>) {
+    return static_cast<int>(encoded[0] * 6 + encoded[1] + 3);
   } else {
     return static_cast<int>(encoded);
   }

@@ -8,7 +8,7 @@ from pathlib import Path, PurePosixPath
 ROOT = Path(__file__).resolve().parents[3]
 LAYERS = ["reclaim", "fallback", "htm", "trees"]
 # The folders of trees/detail that any tree may use.
-SHARED = ["keys", "update", "maps"]
+SHARED = ["codes", "keys", "update", "maps"]
 BUILT_ON = {"bslack": "btree", "containers": "btree", "kary": "own_protocol",
             "persistent_bst": "own_protocol", "internal_bst": "own_protocol"}
 # They hold the public members of the maps, in a class that users do not name.

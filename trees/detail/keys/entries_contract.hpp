@@ -15,7 +15,7 @@ concept stored_entries =
     requires(Entries& entries, basic_item<typename Entries::coding::code_type> entry, word address,
              thread_record& thread, heap_id heap) {
       requires std::constructible_from<Entries, const typename Entries::settings&>;
-      { Entries::coding::exact } -> std::convertible_to<bool>;  // see codes/code.hpp
+      { Entries::coding::exact } -> std::convertible_to<bool>;  // see code.hpp
       { Entries::boxed } -> std::convertible_to<bool>;  // a payload is the address of an entry
       { entries.less(Entries::key_of(entry), Entries::separator_key(entry)) } -> std::same_as<bool>;
 
