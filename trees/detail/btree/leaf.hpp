@@ -200,6 +200,10 @@ struct leaf_node : leaf_header {
   // The slots of `chosen` in the order of keys. Returns how many they are.
   unsigned sort_slots(leaf_state seen, slot_mask chosen, slot_table& sorted) const noexcept {
     const slot_table all = order(seen);
+    if (chosen == first_slots(seen.used())) {
+      sorted = all;
+      return seen.used();
+    }
     unsigned count = 0;
 #pragma GCC unroll 4
     for (unsigned place = 0; place < Capacity; ++place) {

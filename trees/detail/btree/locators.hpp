@@ -99,7 +99,7 @@ struct key_locator {
   template <detail_level Level>
   [[gnu::noinline]] place_in_leaf compare_among(const typename Layout::leaf& node, leaf_state seen,
                                                 slot_mask ties, place_in_leaf found) const {
-    if constexpr (!Layout::coding::lossless) node.prefetch_boxes(ties);
+    if constexpr (Layout::coding::textual) node.prefetch_boxes(ties);
     slot_table tied;
     tied.at[0] = static_cast<std::uint8_t>(std::countr_zero(ties));
     const unsigned count = (ties & (ties - 1)) == 0 ? 1 : node.sort_slots(seen, ties, tied);
@@ -119,16 +119,31 @@ struct key_locator {
     return found;
   }
 
-  // No branch depends on a comparison, as none could be predicted.
+  // No branch depends on a comparison, as none could be predicted. Instead both keys that may be
+  // compared next are fetched meanwhile.
   template <class KeyAt>
   unsigned first_not_before(unsigned first, unsigned last, KeyAt key_at) const {
-    for (unsigned places = last - first + 1; places > 1; places -= places / 2) {
-      const unsigned middle = first + places / 2 - 1;
+    for (unsigned places = last - first + 1; places > 1;) {
+      const unsigned half = places / 2;
+      places -= half;
+      if (places > 1) {
+        prefetch_key(key_at, first + places / 2 - 1);
+        prefetch_key(key_at, first + half + places / 2 - 1);
+      }
+      const auto& middle = key_at(first + half - 1);
       const bool is_before =
-          of_key == left ? entries.less(key_at(middle), key) : !entries.less(key, key_at(middle));
-      first += places / 2 & -unsigned{is_before};
+          of_key == left ? entries.less(middle, key) : !entries.less(key, middle);
+      first += half & -unsigned{is_before};
     }
     return first;
+  }
+
+  template <class KeyAt>
+  static void prefetch_key([[maybe_unused]] KeyAt& key_at,
+                           [[maybe_unused]] unsigned index) noexcept {
+    if constexpr (std::same_as<typename Layout::coding, no_coding>) {
+      __builtin_prefetch(std::addressof(key_at(index)));
+    }
   }
 };
 
