@@ -16,8 +16,8 @@
 // swap, validate and the destructor. Every operation but `size` and `stats` is linearizable and,
 // unless the policy is lock_elision, lock-free.
 //
-// Lookups write nothing that another thread reads often. However writers interfere, a scan does not
-// start over, and a blocked callback keeps only the versions that it sees. A map is built from
+// Lookups write nothing that another thread reads often. However writers interfere, a scan is tried
+// at most twice, and a blocked callback keeps only the versions that it sees. A map is built from
 // sorted entries in linear time. If several keys are equivalent to one of another type, a lookup
 // uses the first.
 #pragma once

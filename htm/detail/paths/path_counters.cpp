@@ -6,7 +6,7 @@
 namespace trefoil::detail {
 namespace {
 
-constexpr std::uint64_t path_counts::* fields[path_counters::figures] = {
+constexpr std::uint64_t path_counts::* count_members[path_counters::figures] = {
     &path_counts::fast,
     &path_counts::middle,
     &path_counts::fallback,
@@ -59,10 +59,10 @@ void path_counters::move_to_node_of(thread_record& thread) noexcept {
 
 void path_counters::report(stats_sink& sink) const {
   for (unsigned figure = 0; figure < figures; ++figure) {
-    sink.add_to_total(fields[figure], counts_[figure].load(relaxed));
-    sink.add_to_node(node_.load(relaxed), fields[figure], unsettled(figure));
+    sink.add_to_total(count_members[figure], counts_[figure].load(relaxed));
+    sink.add_to_node(node_.load(relaxed), count_members[figure], unsettled(figure));
     for (const past_node* each = past_.load(); each != nullptr; each = each->next) {
-      sink.add_to_node(each->node, fields[figure], each->counts[figure].load(relaxed));
+      sink.add_to_node(each->node, count_members[figure], each->counts[figure].load(relaxed));
     }
   }
 }

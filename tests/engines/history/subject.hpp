@@ -78,8 +78,10 @@ class map_subject : public subject {
   static constexpr bool walks = requires(Map& map) { map.for_each(visitor{}); };
   static constexpr bool extracts = requires(Map& map, Key key) { map.extract(key); };
   static constexpr bool updates = requires(Map& map, Key key) { map.update(key, changer{}); };
-  static constexpr bool has_ends = requires(Map& map) { map.first(); };  // last and empty too
-  static constexpr bool has_neighbours = requires(Map& map, Key key) { map.ceiling(key); };
+  static constexpr bool has_ends = requires(Map& map) { map.first(); };
+  static constexpr bool tells_empty = scans && requires(Map& map) { map.empty(); };  // atomically
+  static constexpr bool has_higher = requires(Map& map, Key key) { map.higher(key); };
+  static constexpr bool has_ceiling = requires(Map& map, Key key) { map.ceiling(key); };
   static constexpr bool pops = requires(Map& map) { map.pop_first(); };
   static constexpr bool clears = requires(Map& map) { map.clear(); };
   static constexpr bool snapshots = requires(Map& map) { map.snapshot(); };
@@ -90,8 +92,10 @@ class map_subject : public subject {
   bool offers(method what) const override {
     using enum method;
     if (what <= erase) return true;
-    if (what == first || what == last || what == empty) return has_ends;
-    if (what >= lower && what <= higher) return has_neighbours;
+    if (what == first || what == last) return has_ends;
+    if (what == empty) return tells_empty;
+    if (what == lower || what == higher) return has_higher;
+    if (what == floor || what == ceiling) return has_ceiling;
     if (what == pop_first || what == pop_last) return pops;
     return (what == scan && scans) || (what == scan_from && scans_from) ||
            (what == for_each && walks) || (what == extract && extracts) ||
@@ -122,12 +126,16 @@ class map_subject : public subject {
     if constexpr (has_ends) {
       if (what == first) return answer_of(map_.first());
       if (what == last) return answer_of(map_.last());
+    }
+    if constexpr (tells_empty) {
       if (what == empty) return {.flag = map_.empty()};
     }
-    if constexpr (has_neighbours) {
-      if (what == lower) return answer_of(map_.lower(key));
+    if constexpr (has_ceiling) {
       if (what == floor) return answer_of(map_.floor(key));
       if (what == ceiling) return answer_of(map_.ceiling(key));
+    }
+    if constexpr (has_higher) {
+      if (what == lower) return answer_of(map_.lower(key));
       if (what == higher) return answer_of(map_.higher(key));
     }
     if constexpr (pops) {

@@ -3,7 +3,7 @@
 //   TEST(types, of_a_family) { run_table<row<char>, row<long, int, std::greater<>>>(); }
 //
 // Each row gets one map on the B-tree and one on another tree, in turn. With the CMake option
-// TREFOIL_TEST_EVERY_TYPE it gets all twelve.
+// TREFOIL_TEST_EVERY_TYPE it gets them all.
 #pragma once
 
 #include <gtest/gtest.h>
@@ -211,10 +211,15 @@ void run_row(std::index_sequence<Column...> /*columns*/) {
   (run_cell<std::tuple_element_t<Column, all_subjects<Row>>>(types), ...);
 }
 
+// The maps on the B-tree come first.
+inline constexpr std::size_t btree_columns = 6;
+inline constexpr std::size_t all_columns = std::tuple_size_v<all_subjects<row<int>>>;
+
 template <std::size_t Number>
-using columns_of_row =
-    std::conditional_t<EVERY_TYPE, std::make_index_sequence<12>,
-                       std::index_sequence<Number % 6, 6 + (Number + Number / 6) % 6>>;
+using columns_of_row = std::conditional_t<
+    EVERY_TYPE, std::make_index_sequence<all_columns>,
+    std::index_sequence<Number % btree_columns, btree_columns + (Number + Number / btree_columns) %
+                                                                    (all_columns - btree_columns)>>;
 
 template <class... Rows>
 void run_table() {
