@@ -68,7 +68,7 @@ BUGS = [
     Bug("an edit writes half of a wide code", "trees/detail/btree/leaf.hpp",
         "i < words_in<Code>; ++i) codes[i]", "i < 1; ++i) codes[i]", WIDE_KEYS),
     Bug("a split keeps the codes of the old skip", "trees/detail/btree/builder.hpp",
-        "if (items_skip == node.skip) return made;", "if (items_skip) return made;", STRINGS),
+        "if (items_skip == node.skip) return made;", "return made;", STRINGS),
     Bug("a merge mixes the codes of two skips", "trees/detail/btree/builder.hpp",
         "into.count == 0 || into.skip == node.skip ?", "true ?", STRINGS),
     Bug("a tie passes a separator with the same fork", "trees/detail/btree/tie_breaker.hpp",

@@ -91,7 +91,8 @@ int run(std::span<char*> names) {
       entries);
   std::uint64_t aborts = 0;
   for (const map_kind& kind : emulated_maps()) {
-    if (names.empty() ? kind.name.ends_with("tiny") : std::ranges::count(names, kind.name) == 0) {
+    if (names.empty() ? std::string_view(kind.name).ends_with("tiny")
+                      : std::ranges::count(names, kind.name) == 0) {
       continue;
     }
     std::printf("\n%-48s %14s %14s %14s\n", std::string(kind.name).c_str(), "instructions",

@@ -20,7 +20,7 @@ class builder {
   template <unsigned Nodes>
   struct entries_of {
     unsigned count = 0;
-    std::optional<unsigned> skip;  // of their codes, if all have the same
+    unsigned skip = 0;  // of their codes, or `mixed_skips`
     item items[Nodes * layout::capacity];
   };
 
@@ -51,7 +51,7 @@ class builder {
   void gather(entries_of<Nodes>& into, const leaf& node, leaf_state state, slot_mask chosen) const {
     slot_table order;
     const unsigned count = node.sort_slots(state, chosen, order);
-    into.skip = into.count == 0 || into.skip == node.skip ? std::optional(node.skip) : std::nullopt;
+    into.skip = into.count == 0 || into.skip == node.skip ? node.skip : mixed_skips;
     for (unsigned i = 0; i < count; ++i) into.items[into.count++] = node.at(order.at[i]);
   }
 
@@ -85,8 +85,8 @@ class builder {
     return layout::as_child(node);
   }
 
-  // A leaf for `range`. `items` are coded with `items_skip`, if there is one.
-  word make_leaf(std::span<const item> items, [[maybe_unused]] std::optional<unsigned> items_skip,
+  // A leaf for `range`. `items` are coded with `items_skip`.
+  word make_leaf(std::span<const item> items, [[maybe_unused]] unsigned items_skip,
                  const key_range& range) {
     const word made = make_leaf(items, layout::skip_of(range), range.open_sides);
     if constexpr (coding::textual) {

@@ -7,6 +7,8 @@
 
 namespace trefoil::detail::btree {
 
+inline constexpr unsigned mixed_skips = ~0U;  // the skip of no node
+
 template <stored_entries Entries, class Traits, balance_rules Balance = ab_balance<Traits>>
 struct layout : Balance {
   using entries_type = Entries;
@@ -34,7 +36,7 @@ struct layout : Balance {
       if (range.open_sides == 0) {
         const std::size_t shared = shared_length(text_of_separator(range.fences[left]),
                                                  text_of_separator(range.fences[right]));
-        return static_cast<unsigned>(std::min<std::size_t>(shared, ~0U));
+        return static_cast<unsigned>(std::min<std::size_t>(shared, mixed_skips - 1));
       }
     }
     return 0;
