@@ -7,8 +7,9 @@
 //       bids;
 //
 // It compares its projections in turn, each with <. A projection is a pointer to a data member or
-// to a const member function, or a callable without state; it must always give the same result for
-// the same key. It is an ordinary comparator, which also works in std::map and std::sort.
+// to a const member function, or a callable without state; it may not give a built-in array, and
+// must always give the same result for the same key. It is an ordinary comparator, which also works
+// in std::map and std::sort.
 //
 // If each projection gives one of the types that docs/keys.md lists, a map searches such keys as
 // fast as a tuple of them. Otherwise it calls the comparator, like any other.

@@ -28,6 +28,7 @@ using instant = std::chrono::time_point<clock>;
 struct record {
   int id;
 };
+struct old_record : record {};
 
 inline bool operator<(with_less a, with_less b) { return int(a) > int(b); }
 inline bool operator>(with_greater a, with_greater b) { return int(a) < int(b); }
@@ -49,6 +50,39 @@ bool operator<(E a, E b) {
 
 }  // namespace users
 
+// Its two operators are equally good matches for anything that converts to an optional.
+namespace with_json {
+
+enum class level : int {};
+
+struct json {
+  json(const auto& anything);
+};
+bool operator<(const json& a, const json& b);
+bool operator<(const std::optional<level>& a, const std::optional<level>& b);
+
+}  // namespace with_json
+
+namespace with_generic_operator {
+
+struct record {};
+template <class T>
+auto operator>(const T& a, const T& b) {
+  return b < a;
+}
+
+}  // namespace with_generic_operator
+
+// It can be made by default, but must not be used then.
+template <class T>
+struct arena_allocator : std::allocator<T> {
+  using is_always_equal = std::false_type;
+  template <class U>
+  struct rebind {
+    using other = arena_allocator<U>;
+  };
+};
+
 template <>
 struct std::less<users::specialised> {
   constexpr bool operator()(users::specialised a, users::specialised b) const { return a > b; }
@@ -68,6 +102,18 @@ template <>
 struct std::less<users::old_style>
     : std::binary_function<users::old_style, users::old_style, bool> {
   bool operator()(const users::old_style& a, const users::old_style& b) const { return a > b; }
+};
+
+template <>
+struct std::less<users::old_record*>
+    : std::binary_function<users::old_record*, users::old_record*, bool> {
+  bool operator()(users::old_record* a, users::old_record* b) const { return a->id < b->id; }
+};
+
+using large_key = std::pair<std::vector<char>, std::array<users::plain, 40>>;
+template <>
+struct std::less<large_key> : std::binary_function<large_key, large_key, bool> {
+  bool operator()(const large_key& a, const large_key& b) const { return a > b; }
 };
 #pragma GCC diagnostic pop
 
@@ -104,7 +150,12 @@ static_assert(are<coded::not_at_all, long double, vector<bool>, vector<string>, 
 static_assert(how<users::specialised>() == coded::not_at_all &&
               how<users::old_style>() == coded::not_at_all &&
               how<users::inherited>() == coded::not_at_all &&
-              how<users::record*>() == coded::not_at_all);
+              how<users::record*>() == coded::not_at_all &&
+              how<users::record*, std::less<>>() == coded::not_at_all &&
+              how<users::old_record*>() == coded::not_at_all &&
+              how<large_key>() == coded::not_at_all);
+static_assert(are<coded::not_at_all, optional<with_json::level>,
+                  pair<with_generic_operator::record*, int>, array<pair<const int, int>, 1>>);
 
 // A specialisation of std::less says nothing of <.
 static_assert(how<users::specialised, std::less<>>() == coded::in_a_word);
@@ -112,6 +163,18 @@ static_assert(how<users::specialised, std::less<>>() == coded::in_a_word);
 // A transparent comparator may need a key where only its text is kept, and a view cannot be made.
 static_assert(how<pair<std::string_view, int>>() == coded::as_text &&
               how<pair<std::string_view, int>, std::less<>>() == coded::not_at_all);
+
+static_assert(how<tuple<const int&, const int&>, std::less<>>() == coded::not_at_all);
+using arena_string = std::basic_string<char, std::char_traits<char>, arena_allocator<char>>;
+static_assert(how<arena_string>() == coded::as_text &&
+              how<arena_string, std::less<>>() == coded::not_at_all);
+
+// order_by compares pointers as their codes do, whatever std::less says.
+TEST(own_order, of_pointers_does_not_reach_order_by) {
+  std::array<users::record, 2> records{{{2}, {1}}};
+  using row = pair<users::record*, int>;
+  EXPECT_TRUE(order_by<&row::first>()(row{records.data(), 0}, row{&records[1], 0}));
+}
 
 template <class Key>
 void expect_descending() {

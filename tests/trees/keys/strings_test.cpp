@@ -115,6 +115,33 @@ struct by_number {
   }
 };
 
+struct by_length {
+  std::size_t length;
+  friend auto operator<=>(by_length sought, const std::pmr::string& key) {
+    return sought.length <=> key.size();
+  }
+};
+
+TEST(strings, are_not_made_from_the_default_resource_in_a_lookup) {
+  counting_resource strings;
+  concurrent_map<std::pmr::string, int, std::less<>> map;
+  for (int length = 20; length < 200; ++length)
+    map.try_emplace(std::pmr::string(length, 'a'), length);
+  const int before = strings.allocations;
+  EXPECT_EQ(map.find(by_length{77})->second, 77);
+  EXPECT_EQ(strings.allocations, before);
+}
+
+TEST(strings, can_be_compared_with_the_one_before_in_a_scan) {
+  btree_map<std::string, int> map;
+  for (int number = 0; number < 200; ++number) map.insert(long_key(number), number);
+  std::string_view before;
+  int rises = 0;
+  map.for_each(
+      [&](const std::string& key, int /*value*/) { rises += std::exchange(before, key) < key; });
+  EXPECT_EQ(rises, 200);
+}
+
 TEST(strings, are_whole_when_a_transparent_comparator_sees_them) {
   btree_map<std::string, int, std::less<>> texts;
   concurrent_map<std::tuple<std::string, char>, int, std::less<>> tuples;

@@ -11,16 +11,20 @@
 
 namespace trefoil::detail {
 
+// With codes, a tree routes without keys. So those that a transparent comparator needs must be
+// made.
+template <class Schema>
+concept spares_keys =
+    !std::same_as<Schema, no_schema> && (!Schema::is_transparent || text_coding<Schema>::rebuilds);
+
 template <class Schema, std::size_t MostExactBits>
 constexpr auto choose_coding() noexcept {
-  if constexpr (std::same_as<Schema, no_schema>) {
+  if constexpr (!spares_keys<Schema>) {
     return no_coding{};
   } else if constexpr (!Schema::shape.has_sequences && Schema::shape.bits <= MostExactBits) {
     return exact_coding<Schema>{};
-  } else if constexpr (!Schema::is_transparent || text_coding<Schema>::rebuilds) {
-    return text_coding<Schema>{};
   } else {
-    return no_coding{};
+    return text_coding<Schema>{};
   }
 }
 

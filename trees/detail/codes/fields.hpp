@@ -14,6 +14,7 @@
 #include <bit>
 #include <chrono>
 #include <cstring>
+#include <memory_resource>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -219,7 +220,7 @@ concept unsigned_byte = std::same_as<T, std::byte> ||
                         (small_integer<T> && std::is_unsigned_v<T> && fields<T>::bits == 8);
 
 template <has_fields T, std::size_t Count>
-  requires(!std::is_const_v<T>) && ordered_by_library<std::array<T, Count>>
+  requires std::is_move_assignable_v<T> && ordered_by_library<std::array<T, Count>>
 struct fields<std::array<T, Count>> {
   static constexpr key_shape shape = fields<T>::shape * Count;
 
@@ -233,12 +234,36 @@ struct fields<std::array<T, Count>> {
 
   static std::array<T, Count> read(auto& source) {
     std::array<T, Count> key{};
-    for (T& each : key) each = fields<T>::read(source);
+    for (T& each : key) {
+      T part = fields<T>::read(source);
+      std::destroy_at(&each);  // an assignment would keep the default allocator
+      std::construct_at(&each, std::move(part));
+    }
     return key;
   }
 };
 
 // Sequences. A string orders its chars as unsigned, whereas a vector orders them as numbers.
+
+template <class Allocator>
+concept is_polymorphic_allocator =
+    std::same_as<Allocator, std::pmr::polymorphic_allocator<typename Allocator::value_type>>;
+
+// Whether any thread can make a sequence with this allocator, at any time.
+template <class Allocator>
+concept is_always_at_hand = is_polymorphic_allocator<Allocator> ||
+                            (std::is_default_constructible_v<Allocator> &&
+                             std::allocator_traits<Allocator>::is_always_equal::value);
+
+// The default resource may be one that refuses, or that only one thread may use.
+template <class Sequence>
+Sequence empty_sequence() {
+  if constexpr (is_polymorphic_allocator<typename Sequence::allocator_type>) {
+    return Sequence(typename Sequence::allocator_type(std::pmr::new_delete_resource()));
+  } else {
+    return Sequence();
+  }
+}
 
 template <class Type, class Unit, bool Readable>
 struct sequence_fields {
@@ -251,7 +276,7 @@ struct sequence_fields {
   }
 
   static Type read(auto& source) {
-    Type key;
+    Type key = empty_sequence<Type>();
     source.template take_sequence<Unit>(
         [&](Unit each) { key.push_back(static_cast<typename Type::value_type>(each)); });
     return key;
@@ -270,7 +295,7 @@ template <character Char, class Allocator>
   requires ordered_by_library<std::basic_string<Char, std::char_traits<Char>, Allocator>>
 struct fields<std::basic_string<Char, std::char_traits<Char>, Allocator>>
     : sequence_fields<std::basic_string<Char, std::char_traits<Char>, Allocator>, string_unit<Char>,
-                      std::is_default_constructible_v<Allocator>> {};
+                      is_always_at_hand<Allocator>> {};
 
 template <character Char>
 struct fields<std::basic_string_view<Char>>
@@ -282,6 +307,6 @@ template <class T, class Allocator>
 struct fields<std::vector<T, Allocator>>
     : sequence_fields<std::vector<T, Allocator>,
                       std::conditional_t<unsigned_byte<T>, unsigned char, T>,
-                      std::is_default_constructible_v<Allocator>> {};
+                      is_always_at_hand<Allocator>> {};
 
 }  // namespace trefoil::detail

@@ -40,12 +40,25 @@ struct projection<Projection, reversed<Inner>> : projection<Inner> {
 template <auto Projection, class Key>
 using projected = decltype(projection<Projection>::of(std::declval<const Key&>()));
 
+// Not std::less, which a program may have specialised.
+template <class T>
+constexpr bool is_below(const T& a, const T& b) {
+  if constexpr (std::is_pointer_v<T> && std::is_convertible_v<T, const volatile void*>) {
+    return std::less<const volatile void*>()(a, b);  // NOLINT(modernize-use-transparent-functors)
+  } else {
+    return static_cast<bool>(a < b);
+  }
+}
+
 // Negative, zero or positive, as `a` is before `b`, level with it or after it.
 template <auto Projection, class Key>
 constexpr int compare_projected(const Key& a, const Key& b) {
+  static_assert(!std::is_array_v<std::remove_reference_t<projected<Projection, Key>>>,
+                "trefoil::order_by: < would compare the addresses of two arrays; use a std::array, "
+                "or a callable that returns a std::string_view");
   const auto& first = projection<Projection>::of(a);
   const auto& second = projection<Projection>::of(b);
-  const int sign = std::less<>()(first, second) ? -1 : std::less<>()(second, first) ? 1 : 0;
+  const int sign = is_below(first, second) ? -1 : is_below(second, first) ? 1 : 0;
   return projection<Projection>::descends ? -sign : sign;
 }
 

@@ -88,7 +88,9 @@ struct schema_of : std::type_identity<no_schema> {};
 
 template <class Key, class Compare>
   requires natural_order<Compare, Key> && has_fields<Key> &&
-           (is_unspecialised(static_cast<const Compare*>(nullptr)))
+           (is_unspecialised<Key,
+                             fields<Key>::shape.readable || std::is_trivially_destructible_v<Key>>(
+               static_cast<const Compare*>(nullptr)))
 struct schema_of<Key, Compare>
     : std::type_identity<natural_schema<Key, is_greater<Compare, Key>, transparent<Compare>>> {};
 

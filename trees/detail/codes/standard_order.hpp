@@ -46,19 +46,36 @@ inline constexpr bool has_library_base = std::is_arithmetic_v<T>;
 template <class Member, class Class>
 Class* class_of(Member Class::* member);
 
-template <class Compare, class T>
-concept compares_constants = std::is_trivially_destructible_v<T> && sizeof(T) <= cache_line &&
-                             requires { typename std::bool_constant<Compare{}(T{}, T{})>; };
+struct plain_less {
+  constexpr bool operator()(const auto& a, const auto& b) const { return a < b; }
+};
 
-// A specialisation in the old style has that base class too, but its call is not constexpr.
-template <template <class> class Standard, class T>
+template <class Compare, class T>
+constexpr bool compare_defaults() {
+  std::remove_const_t<T> key{};
+  return Compare{}(key, key);
+}
+
+template <class Compare, class T>
+concept compares_constants =
+    sizeof(T) <= 4096 && std::default_initializable<std::remove_const_t<T>> &&
+    requires { typename std::bool_constant<compare_defaults<Compare, T>()>; };
+
+// A specialisation in the old style has that base class too, but its call is not constexpr. That
+// can be tried if a `T` is `Makeable`.
+template <class Compare, class T, bool Makeable>
+concept is_unspecialised_for = has_library_base<Compare, T> && requires {
+  { class_of(&Compare::operator()) } -> std::same_as<Compare*>;
+} && (!Makeable || !compares_constants<plain_less, T> || compares_constants<Compare, T>);
+
+// libstdc++'s std::less<> passes pointers on to std::less<T*>.
+template <class Key, bool Makeable, template <class> class Standard, class T>
 constexpr bool is_unspecialised(const Standard<T>* /*compare*/) noexcept {
-  if constexpr (std::is_void_v<T>) {
+  if constexpr (std::is_void_v<T> && !std::is_pointer_v<Key>) {
     return true;
   } else {
-    return has_library_base<Standard<T>, T> && requires {
-      { class_of(&Standard<T>::operator()) } -> std::same_as<Standard<T>*>;
-    } && (compares_constants<Standard<T>, T> || !compares_constants<std::less<>, T>);
+    using compared = std::conditional_t<std::is_void_v<T>, Key, T>;
+    return is_unspecialised_for<Standard<compared>, compared, Makeable>;
   }
 }
 
@@ -71,14 +88,36 @@ template <class T>
 concept has_ordering_operator =
     has_less_or_greater<T> || requires(const T& a) { operator<=>(a, a); };
 
-// The library's operators for its class templates are templates, and cannot deduce through this.
-template <class T>
+// The library's operators for its class templates are templates, and cannot deduce through a
+// conversion. The decoys match as well as any other operator can, so they win only if there is
+// none.
+namespace decoys {
+
+template <class T, int Side>
 struct converting_to {
   operator const T&() const;
 };
 
+struct anything {
+  template <class T, int Side>
+  anything(const converting_to<T, Side>& operand);
+};
+
+anything operator<(anything a, anything b);
+anything operator>(anything a, anything b);
+anything operator<=>(anything a, anything b);
+
 template <class T>
-concept has_own_operator = has_ordering_operator<converting_to<T>>;
+concept win_for = requires(const converting_to<T, 0>& a, const converting_to<T, 1>& b) {
+  { operator<(a, b) } -> std::same_as<anything>;
+  { operator>(a, b) } -> std::same_as<anything>;
+  { operator<=>(a, b) } -> std::same_as<anything>;
+};
+
+}  // namespace decoys
+
+template <class T>
+concept has_own_operator = !decoys::win_for<T>;
 
 // The library orders pairs, tuples, strings and containers by <=> alone.
 template <class T>

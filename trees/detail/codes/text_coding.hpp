@@ -129,10 +129,14 @@ struct text_coding {
   };
 
   static auto rebuild(stored_text key) {
+    using Key = typename Schema::key_type;
     if constexpr (is_bytes) {
-      using unit = typename Schema::key_type::value_type;
-      const auto* const first = reinterpret_cast<const unit*>(key.bytes.data());
-      return typename Schema::key_type(first, first + key.bytes.size());
+      const auto* const first = reinterpret_cast<const typename Key::value_type*>(key.bytes.data());
+      if constexpr (std::is_trivially_copyable_v<Key>) {
+        return Key(first, key.bytes.size());
+      } else {
+        return Key(first, first + key.bytes.size(), empty_sequence<Key>().get_allocator());
+      }
     } else {
       text_reader in{key.bytes.data()};
       return Schema::read(in);

@@ -31,14 +31,6 @@ std::size_t owned_bytes([[maybe_unused]] const T& object) noexcept {
   }
 }
 
-// Whether a string or vector with this allocator, made anew, is as good as a copy.
-template <class Allocator>
-concept forgets_allocator =
-    std::is_default_constructible_v<Allocator> &&
-    (std::allocator_traits<Allocator>::is_always_equal::value || requires(Allocator polymorphic) {
-      polymorphic.resource()->is_equal(*polymorphic.resource());
-    });
-
 template <class Key, class T, class Compare, reclaimer Reclaimer,
           class Coding = word_coding_for<Key, Compare>>
 class value_entries {
@@ -59,7 +51,7 @@ class value_entries {
   // Only such a value is kept apart from its key, since a snapshot must then copy it.
   static constexpr bool plain_value = std::is_trivially_copyable_v<T> && sizeof(T) <= 256;
   static constexpr bool keeps_text = plain_value && alignof(T) <= alignof(word) && requires {
-    requires Coding::is_bytes && forgets_allocator<typename Key::allocator_type>;
+    requires Coding::is_bytes && is_always_at_hand<typename Key::allocator_type>;
   };
 
   using box = std::conditional_t<
@@ -134,22 +126,34 @@ class value_entries {
     }
   }
 
-  // A key that it returns lasts until its next call.
+  // Gives a scan its keys. One that it has to make lasts until the call after the next, since a
+  // callback often compares a key with the one before.
   class key_reader {
    public:
     decltype(auto) operator()(item from) {
-      if constexpr (keeps_text) {
-        const std::string_view bytes = key_of(from).bytes;
-        buffer_.resize(bytes.size());
-        bytes.copy(reinterpret_cast<char*>(buffer_.data()), bytes.size());
-        return std::as_const(buffer_);
+      if constexpr (makes_keys) {
+        std::optional<plain_key>& made = latest_[turn_ ^= 1];
+        if constexpr (keeps_text) {
+          if (!made) made.emplace(empty_sequence<plain_key>());
+          const std::string_view bytes = key_of(from).bytes;
+          made->resize(bytes.size());
+          bytes.copy(reinterpret_cast<char*>(made->data()), bytes.size());
+          return std::as_const(*made);
+        } else {
+          return std::as_const(made.emplace(key_of(from)));
+        }
       } else {
         return key_of(from);
       }
     }
 
    private:
-    std::conditional_t<keeps_text, std::remove_cv_t<Key>, bool> buffer_{};
+    using plain_key = std::remove_cv_t<Key>;
+    static constexpr bool makes_keys =
+        keeps_text || (coding::lossless && !std::is_arithmetic_v<Key>);
+
+    std::array<std::optional<plain_key>, makes_keys ? 2 : 0> latest_{};
+    unsigned turn_ = 0;
   };
 
   // Equal only for entries with the same value.
