@@ -8,9 +8,9 @@ namespace trefoil::detail {
 template <auto Projection>
 struct reversed {};
 
-template <auto Projection, class = std::remove_const_t<decltype(Projection)>>
-struct projection {
-  static constexpr bool descends = false;
+template <auto Projection, bool Descends>
+struct directed {
+  static constexpr bool descends = Descends;
   static constexpr bool is_data_member = std::is_member_object_pointer_v<decltype(Projection)>;
 
   template <class Key>
@@ -32,10 +32,18 @@ struct projection {
   }
 };
 
-template <auto Projection, auto Inner>
-struct projection<Projection, reversed<Inner>> : projection<Inner> {
-  static constexpr bool descends = !projection<Inner>::descends;
+template <auto Projection, bool Descends, class = std::remove_const_t<decltype(Projection)>>
+struct unwrapped {
+  using type = directed<Projection, Descends>;
 };
+
+template <auto Projection, bool Descends, auto Inner>
+struct unwrapped<Projection, Descends, reversed<Inner>> {
+  using type = typename unwrapped<Inner, !Descends>::type;
+};
+
+template <auto Projection>
+using projection = typename unwrapped<Projection, false>::type;
 
 template <auto Projection, class Key>
 using projected = decltype(projection<Projection>::of(std::declval<const Key&>()));
