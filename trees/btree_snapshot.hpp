@@ -8,7 +8,8 @@
 // An element is a std::pair<Key, T>. It is a copy if the key is a number and the value fits a word,
 // and otherwise a const reference that lasts while the snapshot is open. Most maps do not store
 // such pairs (docs/keys.md). Then the snapshot makes those of each leaf that an iterator or `scan`
-// comes to, and keeps them; so these can throw std::bad_alloc. The map's own scans keep nothing.
+// comes to, and keeps them; so these can throw std::bad_alloc. An iterator that has thrown may only
+// be assigned or destroyed. The map's own scans keep nothing.
 #pragma once
 
 #include <trefoil/trees/detail/btree/snapshot_iterator.hpp>

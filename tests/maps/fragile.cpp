@@ -32,5 +32,8 @@ const tiny_joins<container_map> container({.name = "container", .fragile = true}
 // It holds its entries in its leaves, and never calls malloc.
 const tiny_joins<btree_map, int, int> numbers({.name = "btree_of_numbers"});
 
+// Its boxes and separators are blocks of text.
+const tiny_joins<btree_map, std::string, int> texts({.name = "btree_of_texts"});
+
 }  // namespace
 }  // namespace trefoil::test

@@ -100,6 +100,7 @@ using leaves_with_entries = leak_checked;
 
 TEST_F(leaves_with_entries, may_run_out_of_memory_at_any_allocation) {
   expect_survives_allocation_failures(number_map().make);
+  expect_survives_allocation_failures(find_map("btree_of_texts")->make);
 }
 
 // Its copies run `last_words` when they are destroyed.
