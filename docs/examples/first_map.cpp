@@ -12,7 +12,7 @@ int main() {
   fill(0);
   odd.join();
 
-  const auto before = squares.snapshot();  // O(1), and blocks no writer
+  const auto before = squares.snapshot();  // copies nothing, and blocks no writer
   squares.erase(12);
   squares.scan(11, 14, [](int n, int square) { std::cout << n << ' ' << square << '\n'; });
   std::cout << before.get(12).value() << '\n';

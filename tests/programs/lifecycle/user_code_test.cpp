@@ -96,9 +96,9 @@ TEST_P(user_code, may_use_the_map_that_is_being_destroyed) {
 
 INSTANTIATE_TEST_SUITE_P(maps, user_code, each_map(), testing::PrintToStringParamName());
 
-using leaves_with_entries = leak_checked;
+using compact_entries = leak_checked;
 
-TEST_F(leaves_with_entries, may_run_out_of_memory_at_any_allocation) {
+TEST_F(compact_entries, may_run_out_of_memory_at_any_allocation) {
   expect_survives_allocation_failures(number_map().make);
   expect_survives_allocation_failures(find_map("btree_of_texts")->make);
 }

@@ -197,7 +197,7 @@ TEST(Validate, NamesTheBrokenInvariant) {
   expect_complaint<chromatic>("violation", [](auto& map) {
     for (const side turn : {left, right}) set_label(map.child({turn}), {2});
   });
-  expect_complaint<relaxed_avl>("is its tag", with_label({left, left}, {-1, 0}));
+  expect_complaint<relaxed_avl>("is its weight", with_label({left, left}, {-1, 0}));
   expect_complaint<relaxed_avl>("follows from", with_label({left}, {1, 1}));
   expect_complaint<relaxed_avl>("siblings", [](auto& map) {
     set_label(map.child({}), {0, 4});
