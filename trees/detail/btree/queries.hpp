@@ -44,7 +44,8 @@ template <class Tree, class Locator, class Visit>
 void walk_snapshot(const past_reader<Tree>& reader, const Locator& locator, side way,
                    unsigned ahead, Visit visit) {
   walk<Tree>(
-      reader, locator, way, ahead, [](const leaf_view<Tree>& /*view*/) { return true; }, visit);
+      reader, locator, way, ahead, [](const leaf_view<Tree>& /*view*/) { return true; },
+      std::move(visit));
 }
 
 // The leaves that a read of the present tree has relied on.
@@ -109,7 +110,7 @@ void nearest(Tree& tree, const Locator& locator, side way, Take take) {
 template <class Tree, class Locator, class Visit>
 [[gnu::noinline]] void scan_snapshot(Tree& tree, const Locator& locator, Visit visit) {
   const open_snapshot<Tree> snapshot(tree);
-  walk_snapshot(snapshot.reader(), locator, right, leaves_fetched_ahead, visit);
+  walk_snapshot(snapshot.reader(), locator, right, leaves_fetched_ahead, std::move(visit));
 }
 
 }  // namespace trefoil::detail::btree

@@ -138,7 +138,7 @@ struct text_coding {
         return Key(first, first + key.bytes.size(), empty_sequence<Key>().get_allocator());
       }
     } else {
-      text_reader in{key.bytes.data()};
+      text_reader in{std::to_address(key.bytes.begin())};  // the fields say where the text ends
       return Schema::read(in);
     }
   }
