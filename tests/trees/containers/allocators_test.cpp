@@ -27,6 +27,7 @@ void move_into_scarce_memory(Fill fill, Check check) {
       continue;
     }
     EXPECT_GT(bytes, 10'000U);
+    // NOLINTNEXTLINE(bugprone-use-after-move): what the move left is the point
     EXPECT_TRUE(source.empty());
     return check(target);
   }

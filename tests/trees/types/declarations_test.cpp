@@ -8,6 +8,7 @@ template <template <class...> class... Maps>
 struct family {
   struct member;  // never completed
 
+  // NOLINTNEXTLINE(bugprone-sizeof-expression): it only makes the type complete
   static constexpr bool can_be_declared = ((sizeof(Maps<int, member>) > 0) && ...);
 
   template <template <class...> class Map>

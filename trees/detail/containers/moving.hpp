@@ -15,7 +15,8 @@ inline constexpr bool moves_safely =
     std::is_nothrow_move_constructible_v<T> && !std::uses_allocator_v<T, Allocator>;
 template <class First, class Second, class Allocator>
 inline constexpr bool moves_safely<std::pair<First, Second>, Allocator> =
-    moves_safely<First, Allocator> && moves_safely<Second, Allocator>;
+    std::conjunction_v<std::bool_constant<moves_safely<First, Allocator>>,
+                       std::bool_constant<moves_safely<Second, Allocator>>>;
 
 // A standard container claims to be copyable whatever it holds.
 template <class T>
