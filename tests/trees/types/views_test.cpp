@@ -52,8 +52,7 @@ struct by_elements {
 struct by_strcmp {
   bool operator()(std::string_view a, std::string_view b) const {
     // NOLINTNEXTLINE(bugprone-suspicious-stringview-data-usage): as a careless user would
-    return std::strcmp(a.data(), b.data()) <
-           0;  // NOLINT(bugprone-suspicious-stringview-data-usage)
+    return std::strcmp(a.data(), b.data()) < 0;
   }
 };
 
