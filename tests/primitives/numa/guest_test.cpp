@@ -13,7 +13,6 @@
 #include <array>
 #include <cstring>
 #include <fstream>
-#include <numeric>
 #include <thread>
 
 #include "tests/primitives/numa/machines.hpp"
@@ -36,29 +35,25 @@ void on_processor(int id, Body body) {
   });
 }
 
-per_node resident_pages() {
-  per_node pages{};
-  std::ifstream mappings("/proc/self/numa_maps");
-  for (std::string field; mappings >> field;) {
-    if (field[0] == 'N' && field[2] == '=') pages.at(field[1] - '0') += std::stod(field.substr(3));
-  }
-  return pages;
+int node_of(const void* address) {
+  int node = -1;
+  EXPECT_EQ(syscall(SYS_move_pages, 0, 1, &address, nullptr, &node, 0), 0);
+  return node;
 }
 
-// Where the pages went that a map took when it was filled from this processor, as shares.
+// Where the entries lie of a map that was filled from this processor, as shares. The totals of the
+// process would not do: the kernel turns other memory into huge pages meanwhile.
 per_node shares_of(numa_placement placement, int processor) {
+  constexpr int spacing = 20;
   bulky_map map({.placement = placement});
-  per_node grown{};
   on_processor(processor, [&] {
-    const per_node before = resident_pages();
     for (int key = 0; key < entries; ++key) map.insert(key, {});
-    grown = resident_pages();
-    for (std::size_t node = 0; node < grown.size(); ++node) grown[node] -= before[node];
   });
-  const double total = std::accumulate(grown.begin(), grown.end(), 0.0);
-  EXPECT_GT(total * 4096, entries * 480 / 2);
-  for (double& each : grown) each /= total;
-  return grown;
+  per_node shares{};
+  map.for_each([&](int key, const bulky_map::mapped_type& boxed) {
+    if (key % spacing == 0) shares.at(node_of(&boxed)) += double{spacing} / entries;
+  });
+  return shares;
 }
 
 void expect_interleaved(int first, int second) {
@@ -86,12 +81,6 @@ std::string places_of(const thread_pinning& pinning) {
     });
   }
   return places;
-}
-
-int node_of(void* address) {
-  int node = -1;
-  EXPECT_EQ(syscall(SYS_move_pages, 0, 1, &address, nullptr, &node, 0), 0);
-  return node;
 }
 
 TEST(two_sockets, topology) {
