@@ -55,7 +55,8 @@ add_executable(trefoil-transactions transactions.cpp)
 trefoil_compile_settings(trefoil-transactions)
 target_link_libraries(trefoil-transactions PRIVATE emulated_maps)
 add_test(NAME trefoil-transactions COMMAND trefoil-transactions btree_full_size)
-set_tests_properties(trefoil-transactions PROPERTIES LABELS emulator TIMEOUT 600)
+set_tests_properties(trefoil-transactions PROPERTIES LABELS emulator TIMEOUT 600
+  PASS_REGULAR_EXPRESSION "btree_full_size.*any other cause: 0\n")
 
 # Only the maps and the emulator need optimising; the rest compiles faster without.
 set_source_files_properties(paths_test.cpp hardware_test.cpp transactions.cpp workloads.cpp

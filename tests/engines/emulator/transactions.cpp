@@ -91,10 +91,7 @@ int run(std::span<char*> names) {
       entries);
   std::uint64_t aborts = 0;
   for (const map_kind& kind : emulated_maps()) {
-    if (names.empty() ? std::string_view(kind.name).ends_with("tiny")
-                      : std::ranges::count(names, kind.name) == 0) {
-      continue;
-    }
+    if (!names.empty() && std::ranges::count(names, std::string_view(kind.name)) == 0) continue;
     std::printf("\n%-48s %14s %14s %14s\n", std::string(kind.name).c_str(), "instructions",
                 "lines read", "lines written");
     std::printf("  %-7s %-31s %6s", "path", "update", "count");

@@ -19,7 +19,7 @@ if(TREFOIL_SANITIZER)
 endif()
 if(TREFOIL_SANITIZER STREQUAL "thread") # user code is tested on one thread
   set_tests_properties(lifecycle_test PROPERTIES
-    ENVIRONMENT GTEST_FILTER=-maps/user_code.*:leaves_with_entries.*)
+    ENVIRONMENT GTEST_FILTER=-maps/user_code.*:compact_entries.*)
 endif()
 
 trefoil_test(libraries_test SOURCES libraries_test.cpp LIBRARIES ${CMAKE_DL_LIBS} LABELS ${labels})
