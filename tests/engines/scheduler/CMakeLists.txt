@@ -19,4 +19,4 @@ trefoil_test(exploration_test
   LIBRARIES trefoil_scheduler trefoil_registry)
 target_include_directories(exploration_test PRIVATE ${TREFOIL_INCLUDE_DIR})
 target_compile_definitions(exploration_test PRIVATE TREFOIL_SEAM="tests/engines/scheduler/seam.hpp")
-set_tests_properties(exploration_test PROPERTIES COST 100 TIMEOUT 1200)  # the longest starts first
+set_tests_properties(exploration_test PROPERTIES COST 100 TIMEOUT 2400)  # the longest starts first

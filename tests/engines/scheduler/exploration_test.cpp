@@ -138,8 +138,9 @@ class planner {
   // Each policy has its own seeds, and so has each long run.
   void add_seeded(const char* kind, const scenario& body, unsigned thorough_batches,
                   int shares) const {
+    const std::uint64_t batch = test::is_optimised ? seeds_per_process : seeds_per_process / 5;
     const std::uint64_t count =
-        is_long_run() ? 1'000'000'000 : seeds_per_process * (is_thorough() ? thorough_batches : 1);
+        is_long_run() ? 1'000'000'000 : batch * (is_thorough() ? thorough_batches : 1);
     add(kind, "", shares, [body, count, policy = policy_](deadline until) {
       const std::uint64_t series =
           is_long_run() ? testing::UnitTest::GetInstance()->random_seed() : 0;

@@ -13,7 +13,7 @@ trefoil_test(lifecycle_test
   SOURCES ../../maps/fragile.cpp depth_test.cpp fork_test.cpp memory_test.cpp threads_test.cpp
     user_code_test.cpp
   LIBRARIES trefoil_failures LABELS ${labels})
-set_tests_properties(lifecycle_test PROPERTIES COST 50)  # starts early
+set_tests_properties(lifecycle_test PROPERTIES COST 50 TIMEOUT 1200)  # starts early
 if(TREFOIL_SANITIZER)
   target_compile_definitions(lifecycle_test PRIVATE TREFOIL_SANITIZED)
 endif()
