@@ -135,6 +135,28 @@ TEST_P(iterator_pairs, keep_to_their_range_in_random_races) {
   EXPECT_EQ(explore(body, seeded{.count = 3000}).failure, "");
 }
 
+// No gap helps between two lower bounds: the search itself must count as passing the erased limit.
+TEST(a_loop_between_lower_bounds, does_not_start_beyond_its_erased_limit) {
+  const auto body = [](std::uint64_t /*seed*/) {
+    tiny_container<false> all(options{.policy = path_policy::fallback_only});
+    for (const int key : {25, 30}) all.emplace(key, 0);
+    detail::detach_thread();
+    const auto user = [&] {
+      {
+        const auto last = all.lower_bound(21);
+        if (all.lower_bound(10) != last) fail("a loop starts beyond its limit");
+      }
+      detail::detach_thread();
+    };
+    const auto eraser = [&] {
+      all.erase(25);
+      detail::detach_thread();
+    };
+    run({user, eraser}, {.exchange_thread_local = exchange_record});
+  };
+  EXPECT_EQ(explore(body, halting{}).failure, "");
+}
+
 INSTANTIATE_TEST_SUITE_P(containers, iterator_pairs,
                          testing::Values(range_use::erase, range_use::copy, range_use::loop));
 
