@@ -138,13 +138,13 @@ class planner {
   // Each policy has its own seeds, and so has each long run.
   void add_seeded(const char* kind, const scenario& body, unsigned thorough_batches,
                   int shares) const {
-    const std::uint64_t batch = test::is_optimised ? seeds_per_process : seeds_per_process / 5;
-    const std::uint64_t count =
-        is_long_run() ? 1'000'000'000 : batch * (is_thorough() ? thorough_batches : 1);
-    add(kind, "", shares, [body, count, policy = policy_](deadline until) {
+    const std::uint64_t stride =
+        is_long_run() ? 1'000'000'000 : seeds_per_process * (is_thorough() ? thorough_batches : 1);
+    const std::uint64_t count = test::is_optimised ? stride : stride / 5;
+    add(kind, "", shares, [body, stride, count, policy = policy_](deadline until) {
       const std::uint64_t series =
           is_long_run() ? testing::UnitTest::GetInstance()->random_seed() : 0;
-      return explore(body, seeded{.first = count * (10 * series + static_cast<unsigned>(policy)),
+      return explore(body, seeded{.first = stride * (10 * series + static_cast<unsigned>(policy)),
                                   .count = count,
                                   .halts = policy != lock_elision,
                                   .until = until});
