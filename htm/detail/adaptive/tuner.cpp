@@ -1,6 +1,7 @@
 #include <trefoil/htm/detail/adaptive/tuner.hpp>
 
 #include <algorithm>
+#include <bit>
 
 namespace trefoil::detail {
 namespace {
@@ -10,6 +11,8 @@ constexpr unsigned rounds_of_a_relapse = 16;
 constexpr unsigned most_rounds_waived = 256;
 constexpr unsigned rare_fallback = 256;  // one step in so many
 constexpr word long_stay = 2000;         // ns
+constexpr unsigned threads_to_back_off = 8;
+constexpr unsigned most_review_backoff = 4;
 
 // Never waited for. A holder from before a fork is gone, so its guard is free.
 class attempted_guard {
@@ -39,6 +42,18 @@ T& find_or_create(std::atomic<T*>& slot, thread_record& thread, Args&... args) {
   if (slot.compare_exchange_strong(found, fresh)) return *fresh;
   destroy(fresh);
   return *found;
+}
+
+// Every review writes to the socket's lines. So among many threads, setbacks that go on call for
+// ever fewer reviews, while the first after a calm are heard as soon as ever.
+void adjust_backoff(thread_tuning& thread) noexcept {
+  if (thread.is_urgent()) {
+    const unsigned crowd = thread.socket->threads.load(relaxed) / threads_to_back_off;
+    const unsigned most = std::min<unsigned>(std::bit_width(crowd), most_review_backoff);
+    if (thread.review_backoff < most) ++thread.review_backoff;
+  } else if (thread.review_backoff > 0) {
+    --thread.review_backoff;
+  }
 }
 
 // When a path reopens or an era begins, the closed paths are probed at once.
@@ -128,6 +143,7 @@ void tuner::review(thread_tuning& thread) noexcept {
     if (thread.steps.era == era) socket.steps.add(thread.steps);
     if (has_enough_to_tell(socket)) steer(socket);
   }
+  adjust_backoff(thread);
   start_afresh(thread, era_.load(relaxed));
 }
 

@@ -94,6 +94,8 @@ struct alignas(cache_line) thread_tuning {
     ++steps.steps;
   }
 
+  bool is_urgent() const noexcept { return urgency >= tuning::review_period / 2 << review_backoff; }
+
   word random() noexcept {
     random_state = random_state * 6364136223846793005 + 1442695040888963407;
     return random_state >> 33;
@@ -107,7 +109,8 @@ struct alignas(cache_line) thread_tuning {
   step_tally steps;
   std::atomic<word> commits{0};
   fallback_count::flag uncounted{fallback_count::clear};
-  word keep_out_until = 0;  // of the fallback count
+  std::uint8_t review_backoff = 0;  // how often the urgency that calls for a review has doubled
+  word keep_out_until = 0;          // of the fallback count
   word random_state;
   thread_tuning* next = nullptr;
   lane lanes[lane_count];
@@ -133,8 +136,8 @@ class alignas(cache_line) tuner {
   }
 
   bool wants_review(const thread_tuning& thread) const noexcept {
-    return thread.steps.steps >= tuning::review_period ||
-           thread.urgency >= tuning::review_period / 2 || thread.steps.era != era_.load(relaxed);
+    return thread.steps.steps >= tuning::review_period || thread.is_urgent() ||
+           thread.steps.era != era_.load(relaxed);
   }
 
   // Hands in a thread's tallies, and gives it the socket's budgets.
