@@ -41,6 +41,9 @@ chosen_sources(adapters adapters "${TREFOIL_BENCH_ONLY}")
 chosen_sources(commands commands "${TREFOIL_BENCH_ONLY}")
 chosen_sources(peers peers "${TREFOIL_BENCH_ONLY}")
 chosen_sources(suites suites "${TREFOIL_BENCH_SUITES}")
+set(costs ${commands})
+list(FILTER costs INCLUDE REGEX "^commands/costs/")
+list(FILTER commands EXCLUDE REGEX "^commands/costs/")
 separate_arguments(tree_flags UNIX_COMMAND "${TREFOIL_BENCH_TREE_FLAGS}")
 separate_arguments(peer_flags UNIX_COMMAND "${TREFOIL_BENCH_PEER_FLAGS}")
 
@@ -56,13 +59,16 @@ bench_part(bench_formats SOURCES cli/flags.cpp report/report_data.cpp OPTIONS ${
 bench_part(bench_peers SOURCES ${peers} OPTIONS ${peer_flags} -g0
   LIBRARIES absl::btree TBB::tbb ${TREFOIL_CDS_LIBRARY})
 bench_part(bench_harness UNITY
-  SOURCES main.cpp cli/command_line.cpp cli/settings.cpp measure/machine.cpp
-    measure/memory_gauge.cpp measure/runner.cpp measure/trial_process.cpp plan/comparison.cpp
-    plan/plan.cpp plan/registry.cpp plan/suite.cpp report/metric.cpp report/output.cpp
-    report/report_table.cpp
+  SOURCES main.cpp cli/command_line.cpp cli/settings.cpp measure/fresh_processes.cpp
+    measure/machine.cpp measure/memory_gauge.cpp measure/runner.cpp measure/trial_process.cpp
+    plan/comparison.cpp plan/plan.cpp plan/registry.cpp plan/suite.cpp report/metric.cpp
+    report/output.cpp report/report_table.cpp
   OPTIONS ${harness_flags}
   LIBRARIES benchmark::benchmark ${CMAKE_DL_LIBS})
 bench_part(bench_trefoil SOURCES ${adapters} ${commands} OPTIONS ${tree_flags})
+if(costs)
+  bench_part(bench_costs UNITY SOURCES ${costs} OPTIONS ${tree_flags}) # they share their maps
+endif()
 bench_part(bench_workloads UNITY
   SOURCES workloads/key_file.cpp workloads/key_set.cpp workloads/operation_stream.cpp
     workloads/workload.cpp
@@ -74,8 +80,8 @@ bench_part(bench_suites UNITY SOURCES ${suites} OPTIONS -O0 -g0)
 # Trefoil's maps before the peers, whose flags they must not gain.
 add_executable(trefoil-bench)
 target_link_libraries(trefoil-bench PRIVATE
-  bench_trefoil bench_workloads bench_trial bench_peers bench_harness bench_formats bench_suites
-  ${TREFOIL_JEMALLOC_LIBRARY})
+  bench_trefoil $<TARGET_NAME_IF_EXISTS:bench_costs> bench_workloads bench_trial bench_peers
+  bench_harness bench_formats bench_suites ${TREFOIL_JEMALLOC_LIBRARY})
 
 # Adapters loaded at run time call register_map, and jemalloc reads malloc_conf.
 target_link_options(trefoil-bench PRIVATE

@@ -33,7 +33,8 @@ struct trial {
   // A rough guess in seconds, for the progress line: filling and checking grow with the size.
   double cost() const {
     const double per_key = table->keeps_maps(column) && round + column > 0 ? 5e-8 : 5e-7;
-    return table->where.seconds * 1.2 + per_key * static_cast<double>(table->where.size);
+    const double lengths = who().during.long_sampling ? 2.1 : 1.2;
+    return table->where.seconds * lengths + per_key * static_cast<double>(table->where.size);
   }
 };
 

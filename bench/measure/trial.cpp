@@ -1,3 +1,4 @@
+#include <trefoil/bench/measure/latency_histogram.hpp>
 #include <trefoil/bench/measure/team.hpp>
 #include <trefoil/bench/measure/trial.hpp>
 #include <trefoil/bench/workloads/operation_stream.hpp>
@@ -19,7 +20,7 @@ constexpr double megabyte = 1e6;
 
 double seconds_since(timer::time_point start) { return seconds(timer::now() - start).count(); }
 
-// The warm-up, and the sampling of latency, each take this long.
+// The warm-up takes this long, and so does the usual sampling of latency.
 seconds margin(double trial_seconds) { return seconds(std::min(trial_seconds / 10, 0.2)); }
 
 void check(const tally& expected, const tally& found) {
@@ -43,8 +44,6 @@ enum class phase { warm_up, timed, one_by_one, over };
 
 // One thread of a timed trial.
 struct alignas(128) worker {
-  static constexpr std::size_t most_samples = 1 << 16;
-
   // Reading the clock costs little beside a scanning thread's scans, so it times them all.
   void run(subject& map, operation_stream stream, const std::atomic<phase>& current) {
     const bool only_scans = stream.only_scans();
@@ -58,8 +57,7 @@ struct alignas(128) worker {
       for (std::size_t i = 0; i < (only_scans ? 1 : next.size); ++i) {
         const auto start = timer::now();
         const tally result = map.execute(next.part(i, 1));
-        sample(next.actions[i],
-               std::chrono::duration<float, std::nano>(timer::now() - start).count());
+        sample(next.actions[i], std::chrono::nanoseconds(timer::now() - start).count());
         count(result, 1);
       }
     } while (now() != phase::over);
@@ -71,18 +69,15 @@ struct alignas(128) worker {
                     std::memory_order_relaxed);
   }
 
-  void sample(action what, float nanoseconds) {
-    if (latencies.size() < most_samples) latencies.push_back(nanoseconds);
-    if (what != action::scan) return;
-    if (scan_latencies.size() < most_samples) scan_latencies.push_back(nanoseconds);
-    worst_scan = std::max(worst_scan, nanoseconds);
+  void sample(action what, std::uint64_t nanoseconds) {
+    latencies.add(nanoseconds);
+    if (what == action::scan) scan_latencies.add(nanoseconds);
   }
 
   std::atomic<std::uint64_t> completed = 0;
   tally seen;
-  std::vector<float> latencies;
-  std::vector<float> scan_latencies;
-  float worst_scan = 0;
+  latency_histogram latencies;
+  latency_histogram scan_latencies;
 };
 
 double completed_by(const std::vector<worker>& workers) {
@@ -91,29 +86,23 @@ double completed_by(const std::vector<worker>& workers) {
   return static_cast<double>(total);
 }
 
-float percentile(std::vector<float>& samples, std::size_t per_mille) {
-  const auto place =
-      samples.begin() + static_cast<std::ptrdiff_t>(samples.size() * per_mille / 1000);
-  std::nth_element(samples.begin(), place, samples.end());
-  return *place;
-}
-
 metrics latency_percentiles(const std::vector<worker>& workers) {
-  std::vector<float> all;
-  std::vector<float> scans;
-  float worst_scan = 0;
+  latency_histogram all;
+  latency_histogram scans;
   for (const worker& one : workers) {
-    all.insert(all.end(), one.latencies.begin(), one.latencies.end());
-    scans.insert(scans.end(), one.scan_latencies.begin(), one.scan_latencies.end());
-    worst_scan = std::max(worst_scan, one.worst_scan);
+    all.add(one.latencies);
+    scans.add(one.scan_latencies);
   }
-  metrics result{{"p50_ns", percentile(all, 500)},
-                 {"p99_ns", percentile(all, 990)},
-                 {"p999_ns", percentile(all, 999)}};
-  if (scans.empty()) return result;
-  result["scan_p50_ns"] = percentile(scans, 500);
-  result["scan_p99_ns"] = percentile(scans, 990);
-  result["scan_max_ns"] = worst_scan;
+  metrics result{{"p50_ns", all.percentile(5000)},
+                 {"p99_ns", all.percentile(9900)},
+                 {"p999_ns", all.percentile(9990)},
+                 {"max_ns", all.worst()},
+                 {"timed_calls", static_cast<double>(all.calls())}};
+  if (all.calls() >= 10'000) result["p9999_ns"] = all.percentile(9999);
+  if (scans.calls() == 0) return result;
+  result["scan_p50_ns"] = scans.percentile(5000);
+  result["scan_p99_ns"] = scans.percentile(9900);
+  result["scan_max_ns"] = scans.worst();
   return result;
 }
 
@@ -286,7 +275,8 @@ metrics fixture::run_for_a_time(stream_source& source, unsigned round) {
           static_cast<double>(workers.back().completed - scans_before) / result["seconds"];
     }
     current = phase::one_by_one;
-    std::this_thread::sleep_for(margin(where_.seconds));
+    std::this_thread::sleep_for(who_.during.long_sampling ? seconds(where_.seconds)
+                                                          : margin(where_.seconds));
     current = phase::over;
   }
   for (const worker& one : workers) expected_ += one.seen;

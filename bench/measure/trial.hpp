@@ -17,6 +17,7 @@ struct conditions {
   unsigned parked_threads = 0;  // have used the map, and sleep
   bool snapshot_held = false;
   bool thread_halted = false;  // inside an operation
+  bool long_sampling = false;  // latency is sampled for as long again as the trial is timed
 
   unsigned needs() const {
     return (snapshot_held ? can_snapshot : 0U) | (thread_halted ? can_halt : 0U);

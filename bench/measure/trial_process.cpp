@@ -29,8 +29,7 @@ void reply(int socket, const std::string& packet) {
 
 // Never returns: the map is not worth destroying, and the parent's buffers must not be flushed.
 // An exception on any thread goes through std::terminate to the parent.
-[[noreturn]] void serve(int socket, const contender& who, const arena& where,
-                        const std::vector<workload>& workloads) noexcept {
+[[noreturn]] void serve(int socket, const trial_process::trial_function& trials) noexcept {
   static const int parent = socket;
   prctl(PR_SET_PDEATHSIG, SIGKILL);
   std::signal(SIGINT, SIG_IGN);
@@ -43,11 +42,10 @@ void reply(int socket, const std::string& packet) {
     }
     _exit(1);
   });
-  fixture trials(who, where);
   for (order next{}; recv(socket, &next, sizeof next, 0) == sizeof next;) {
     std::string packet = "+";
     try {
-      for (const auto& [name, number] : trials.run(workloads[next[0]], next[1])) {
+      for (const auto& [name, number] : trials(next[0], next[1])) {
         packet += fmt::format("{} {}\n", number, name);
       }
     } catch (const std::exception& error) {
@@ -67,7 +65,12 @@ void catch_interrupts() {
 bool interrupted() { return interrupt_seen != 0; }
 
 trial_process::trial_process(const contender& who, const arena& where,
-                             const std::vector<workload>& workloads) {
+                             const std::vector<workload>& workloads)
+    : trial_process(
+          [&workloads, trials = std::make_shared<fixture>(who, where)](
+              unsigned index, unsigned round) { return trials->run(workloads[index], round); }) {}
+
+trial_process::trial_process(const trial_function& trials) {
   std::array<int, 2> ends{};
   if (socketpair(AF_UNIX, SOCK_SEQPACKET, 0, ends.data()) != 0) {
     throw std::system_error(errno, std::generic_category(), "socketpair");
@@ -76,7 +79,7 @@ trial_process::trial_process(const contender& who, const arena& where,
   const int error = errno;
   if (child_ == 0) {
     close(ends[0]);
-    serve(ends[1], who, where, workloads);
+    serve(ends[1], trials);
   }
   close(ends[1]);
   socket_ = ends[0];

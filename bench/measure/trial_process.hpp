@@ -14,6 +14,10 @@ bool interrupted();
 
 class trial_process {
  public:
+  // The child answers each `run` with this, in place of a fixture's trial.
+  using trial_function = std::function<metrics(unsigned index, unsigned round)>;
+
+  explicit trial_process(const trial_function& trials);
   trial_process(const contender& who, const arena& where, const std::vector<workload>& workloads);
   trial_process(const trial_process&) = delete;
   trial_process& operator=(const trial_process&) = delete;

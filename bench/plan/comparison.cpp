@@ -20,6 +20,15 @@ std::optional<double> cell::median(const std::string& metric) const {
   return (numbers[(numbers.size() - 1) / 2] + numbers[numbers.size() / 2]) / 2;
 }
 
+metrics cell::medians() const {
+  metrics result;
+  if (!error.empty()) return result;
+  for (const metrics& round : rounds) {
+    for (const auto& entry : round) result[entry.first] = *median(entry.first);
+  }
+  return result;
+}
+
 bool comparison::runs(std::size_t row, std::size_t column) const {
   const contender& who = contenders[row];
   const workload& work = workloads[column];
@@ -35,11 +44,7 @@ bool comparison::keeps_maps(std::size_t column) const {
 
 metrics comparison::summary(std::size_t row, std::size_t column) const {
   const cell& measured = cells[row][column];
-  metrics result;
-  if (!measured.error.empty()) return result;
-  for (const metrics& round : measured.rounds) {
-    for (const auto& entry : round) result[entry.first] = *measured.median(entry.first);
-  }
+  metrics result = measured.medians();
   if (const std::vector<double> rates = measured.sorted("throughput"); rates.size() > 1) {
     result["spread_percent"] = 50 * (rates.back() - rates.front()) / result["throughput"];
   }

@@ -12,6 +12,7 @@ struct cell {
   // Empty if the metric was not measured, or a trial failed.
   std::vector<double> sorted(const std::string& metric) const;
   std::optional<double> median(const std::string& metric) const;
+  metrics medians() const;
 };
 
 struct comparison {

@@ -40,6 +40,12 @@ class ProgramTest(unittest.TestCase):
         self.assertEqual(report["format_version"], 1)
         return report["results"]
 
+    def sheets(self, *arguments: str) -> Any:
+        sheets = json.loads(self.output(*arguments, "--format", "json"))["sheets"]
+        for sheet in sheets:
+            self.assertEqual({len(row) for row in sheet["rows"]}, {len(sheet["headings"])})
+        return sheets
+
     def test_figures_are_medians_and_ratios(self) -> None:
         peer, unit = self.results(*ONE_CELL, "--rounds", "3")
         self.assertEqual((unit["map"], unit["threads"], unit["baseline"]),
@@ -51,6 +57,54 @@ class ProgramTest(unittest.TestCase):
         self.assertAlmostEqual(summary["ratio"],
                                summary["throughput"] / unit["summary"]["throughput"])
         self.assertTrue(0 < summary["p50_ns"] <= summary["p99_ns"] <= summary["p999_ns"])
+
+    def test_latency_tails_are_in_order(self) -> None:
+        results = self.results("latency", *QUICK, "--seconds", "0.02", "--workloads", "lookups")
+        self.assertLessEqual({"btree_map", "concurrent_map", "tbb"}, {r["map"] for r in results})
+        for result in results:
+            self.assertEqual(result["shown"], ["p50_ns", "p9999_ns", "max_ns"])
+            summary = result["summary"]
+            self.assertEqual("p9999_ns" in summary, summary["timed_calls"] >= 10000)
+            times = [summary[name] for name in ("p50_ns", "p999_ns", "p9999_ns", "max_ns")
+                     if name in summary]
+            self.assertEqual(times, sorted(times))
+
+    def test_small_maps_are_weighed_for_each_number_of_threads(self) -> None:
+        sheet, = self.sheets("small-maps", "--count", "1000", "--visits", "1", "--threads", "1,3",
+                             "--rounds", "1")
+        rows = {(row[0], row[1]): row[2:] for row in sheet["rows"]}
+        self.assertEqual(list(rows), [
+            (name, threads) for name in
+            ("btree_map", "concurrent_map", "tbb", "absl-shared-mutex", "std-map-mutex")
+            for threads in (1, 3)])
+        self.assertEqual({name for (name, _), row in rows.items() if row[0] == "-"}, {"tbb"})
+        self.assertAlmostEqual(rows["std-map-mutex", 1][2], 33 * 48, delta=400)  # its nodes
+
+    def test_costs_count_what_they_did(self) -> None:
+        opened, closed, stalled, large, blocked, size, exhausted = (
+            sheet["rows"] for sheet in self.sheets("costs", "--scale", "0.01", "--rounds", "1"))
+        both = ["btree_map", "concurrent_map"]
+        self.assertEqual([row[:2] for row in opened],
+                         [[call, keys] for keys in (200, 1000) for call in ("commit", "get")])
+        self.assertEqual([row[0] for row in closed], ["oldest first", "newest first", "random"])
+        for rows in stalled, size:
+            self.assertEqual([row[0] for row in rows], both)
+        for _, backlog, most_destroyed, _, calls, left in stalled:
+            self.assertLessEqual(backlog, 10000)
+            self.assertGreaterEqual(most_destroyed * calls, backlog - left)
+        self.assertEqual([row[:2] for row in large],
+                         [[name, idle] for name in both for idle in (0, 10000)])
+        self.assertTrue(all(peak >= 7 and 8 <= alive <= 18 for _, _, peak, alive in large), large)
+        self.assertEqual([row[0] for row in blocked], [*both, "concurrent_multimap"])
+        self.assertTrue(all(0 <= alive <= 3000 for row in blocked for alive in row[1:]), blocked)
+        self.assertEqual([row[0] for row in exhausted], [*both, "concurrent_map of strings"])
+        for _, inserts, erases, thrown, _, clear, _ in exhausted:
+            self.assertTrue(0 <= thrown <= erases == inserts // 2 > 0)
+            self.assertIn(clear, ("succeeds", "throws"))
+
+    def test_costs_run_only_the_chosen_tables(self) -> None:
+        sheet, = self.sheets("costs", "--scale", "0.05", "--rounds", "2", "--only", "size")
+        self.assertIn("ns, 3 writers", sheet["headings"])
 
     def test_kcas_counts_the_descriptors_of_both_kinds(self) -> None:
         sheet, = json.loads(self.output("kcas", *QUICK, "--format", "json"))["sheets"]
@@ -202,6 +256,8 @@ class ProgramTest(unittest.TestCase):
             ("--updates 60 --scans 60", "100%"), ("--attempts 3", "FAST:MIDDLE"),
             ("--format xml", "json"), ("--out x.txt", ".csv"), ("--keys absent", "absent"),
             ("--adapter absent.so", "absent.so"), ("--benchmark_x=1", "--benchmark_x"),
+            ("costs --only x", "blocked-scan"), ("costs --scale 0", "0.001"),
+            ("small-maps --maps x", "tbb"),
             (f"--out {self.folder}/absent/x.csv", "cannot write"),
         ]:
             with self.subTest(arguments):
