@@ -11,15 +11,16 @@
 //   bool insert(key, value)        bool insert_or_assign(key, value)       bool erase(key)
 //   scan(lo, hi, f)                scan_from(lo, f)          for_each(f)
 //   optional<entry> lower(key)     higher(key)               stats(), validate(), key_comp()
+//   reclaim()
 //
 // and those below. Any thread may call any member at any time, with no set-up, except assignment,
 // swap, validate and the destructor. Every operation but `size` and `stats` is linearizable and,
 // unless the policy is lock_elision, lock-free.
 //
-// Lookups write nothing that another thread reads often. However writers interfere, a scan is tried
-// at most twice, and a blocked callback keeps only the versions that it sees. A map is built from
-// sorted entries in linear time. If several keys are equivalent to one of another type, a lookup
-// uses the first.
+// Lookups and short scans write nothing that another thread reads often. However writers interfere,
+// a scan is tried at most twice, and a blocked callback keeps only the versions that it sees. A map
+// is built from sorted entries in linear time. If several keys are equivalent to one of another
+// type, a lookup uses the first.
 #pragma once
 
 #include <trefoil/trees/btree_snapshot.hpp>
@@ -66,6 +67,15 @@ class btree_map : public detail::value_map<Key, T, Compare,
     return ops::update(this->tree_.get(), key, f);
   }
 
+  // Calls f(const Key&, const T&) for the first `limit` entries from `lo` on, as of one instant. If
+  // `f` returns bool, false stops. With a limit of a few hundred it seldom needs a snapshot, which
+  // the `scan_from` without one always opens.
+  template <class F>
+  void scan_from(const Key& lo, std::size_t limit, F f) const {
+    scan_from<Key>(lo, limit, std::move(f));
+  }
+  using btree_map::value_map::scan_from;
+
   std::optional<entry> pop_first() { return pop(left); }
   std::optional<entry> pop_last() { return pop(right); }
 
@@ -84,6 +94,10 @@ class btree_map : public detail::value_map<Key, T, Compare,
 
   // The same for other key types, with a transparent comparator.
 
+  template <detail::lookup_key<Key, Compare> Lo, class F>
+  void scan_from(const Lo& lo, std::size_t limit, F f) const {
+    if (auto* tree = this->searchable(lo)) ops::scan_from(*tree, lo, limit, this->visitor(f));
+  }
   template <detail::other_key<Key, Compare> K>
   std::optional<T> extract(const K& key) {
     return extract_any(key);

@@ -16,6 +16,8 @@
 //   begin, end, rbegin, rend, and their c forms
 //   range()                          for tbb::parallel_for and parallel_reduce
 //   scan(lo, hi, f)                  f(key, mapped) for [lo, hi) as of one instant; false stops
+//   reclaim()                        destroys the erased elements that nobody can still reach: all,
+//                                    if there is no iterator and no other call on any map
 //   size, empty, max_size            `size` is exact when no update is running
 //   key_comp, value_comp, get_allocator, stats, copy construction, ==, <=>
 //

@@ -13,6 +13,7 @@
 //   erase(key), erase(iterator), erase(first, last), erase_if(predicate)
 //   begin, end, rbegin, rend, and their c forms; range()
 //   scan(lo, hi, f)                                 f(key) for [lo, hi) as of one instant
+//   reclaim()                                       destroys erased elements that nobody can reach
 //   size, empty, max_size, key_comp, value_comp, get_allocator, stats, copy construction, ==, <=>
 //
 // These need the container to themselves. They destroy what they remove before they return.

@@ -9,7 +9,7 @@
 // Callbacks may call the map, throw or block. A fiber may also suspend in one, and go on in another
 // thread; it must not do so in a comparator, or while a key or value is copied or destroyed. If a
 // comparator, copy or allocation throws, the map is unchanged. Erased values are destroyed a little
-// later, in some thread's call on this map, and at the latest by its destructor.
+// later, in some thread's call on this map, and at the latest by `reclaim` or the destructor.
 //
 // The map routes searches by copies of some keys, which outlive their entries. For a string_view,
 // or a span of trivially copyable elements, it also copies the elements. So those may be freed once
@@ -148,6 +148,12 @@ class value_map {
   // True if the key was present.
   bool erase(const Key& key) { return erase_any(key); }
 
+  // Destroys the erased entries that nobody can still reach, whichever threads erased them. That is
+  // all of them if no snapshot is open and no other call is running, on this map or another.
+  void reclaim() {
+    if (auto* tree = existing()) tree->reclaim();
+  }
+
   // These call f(const Key&, const T&) in ascending order. If `f` returns bool, false stops. Its
   // arguments last only for that call.
 
@@ -242,12 +248,18 @@ class value_map {
     return is_unordered<Compare, Key>(key) ? nullptr : existing();
   }
 
+  template <class F>
+  static auto visitor(F& f) noexcept {
+    return [&f](const Key& key, const T& value) { return call_and_continue(f, key, value); };
+  }
+
   // Calls `remove(tree, key)` with a key that names one key, and returns its result.
   template <class K, class Remove>
   auto remove_equivalent(const K& key, Remove remove) {
     auto* tree = searchable(key);
     using result = decltype(remove(*tree, std::declval<const Key&>()));
     if (tree == nullptr) return result{};
+    const removal_scope may_use_reserve;
     if constexpr (names_one<K>) {
       return remove(*tree, key);
     } else {
@@ -286,11 +298,6 @@ class value_map {
   void scan_any(const Lo& lo, const Hi& hi, F& f) const {
     auto* tree = searchable(lo);
     if (tree != nullptr && !is_unordered<Compare, Key>(hi)) ops::scan(*tree, lo, hi, visitor(f));
-  }
-
-  template <class F>
-  static auto visitor(F& f) noexcept {
-    return [&f](const Key& key, const T& value) { return call_and_continue(f, key, value); };
   }
 
   template <class Produce>

@@ -11,8 +11,9 @@ class Bug(NamedTuple):
     maps: str = "maps/joined/btree_integers"  # the file under tests/ that is explored
 
 
+BTREE = "trees/btree/scheduled_test"
 DEBRA_PLUS = "maps/joined/btree_debra_plus"
-RANGES = "trees/containers/scheduled_test"
+CONTAINERS = "trees/containers/scheduled_test"
 STRINGS = "maps/joined/btree_strings"
 WIDE_KEYS = "maps/joined/btree_wide_keys"
 
@@ -82,6 +83,19 @@ BUGS = [
         "grace_period = 3 * epoch_increment", "grace_period = epoch_increment"),
     Bug("a merged leaf is never retired", "trees/detail/btree/shared_steps.hpp",
         "change.unlink({child, sizeof(leaf)});", ""),
+    Bug("a bin is filled over another thread's garbage", "reclaim/detail/epochs/collector.cpp",
+        "owner.waiting.hand_in(bin.chain.exchange(std::exchange(taken_, nullptr)));",
+        "bin.chain.store(std::exchange(taken_, nullptr));"),
+    Bug("a limbo is put back over newer garbage", "reclaim/detail/epochs/limbo.cpp",
+        "put_back(rest);", "chains_.store(rest);"),
+    Bug("the collector ignores the hazard slots", "reclaim/detail/epochs/collector.cpp",
+        "return in_slots->contains(each.object & ~flag_bits);", "return false;", BTREE),
+    Bug("clear destroys what a scan is showing", "trees/detail/btree/dismantler.hpp",
+        "protected_ && protected_->contains(entry)", "false", BTREE),
+    Bug("a short scan does not recheck its leaves", "trees/detail/btree/short_range.hpp",
+        "return reads.of_one_instant(tree.time);", "return true;", STRINGS),
+    Bug("a roll of shards outlasts a thread's return", "trees/detail/update/shards.hpp",
+        "thread_turnover() + count_.load()", "count_.load()", BTREE),
 
     # DEBRA+
     Bug("nobody is neutralized", "reclaim/detail/epochs/neutralization.cpp",
@@ -90,8 +104,8 @@ BUGS = [
         "state.shields.load(relaxed) != 0 ||", "", DEBRA_PLUS),
     Bug("a neutralized thread carries on", "reclaim/detail/epochs/neutralization.cpp",
         "restore_floating_point_modes(context); jump_to_recovery(state);", "", DEBRA_PLUS),
-    Bug("the collector ignores the hazards", "reclaim/detail/epochs/collector.hpp",
-        "if (in_use.contains(each.object)) return false;", "", DEBRA_PLUS),
+    Bug("the collector ignores the hazards", "reclaim/detail/epochs/collector.cpp",
+        "if (shielded->contains(each.object)) return true;", "", DEBRA_PLUS),
 
     # Snapshots
     Bug("a transaction edits a leaf that a snapshot sees", "trees/detail/btree/leaf_edit.hpp",
@@ -101,22 +115,40 @@ BUGS = [
     Bug("a reader does not stamp a new node", "trees/detail/update/versions.hpp",
         "time.fix(to_pointer<node>(child)->stamp);", ""),
     Bug("a snapshot does not advance the clock", "reclaim/detail/epochs/timeline.hpp",
-        "compare_and_set(clock_, time, time + 1);", ""),
-    Bug("a closing snapshot frees what an older one sees", "reclaim/detail/epochs/timeline.hpp",
-        "if (!keep(*each, &snapshot))", ""),
+        "pass(fix(snapshot.time));", "fix(snapshot.time);"),
+    Bug("a closing snapshot frees what an older one sees", "reclaim/detail/epochs/timeline.cpp",
+        "heir->time.load() + 1", "heir->time.load()", BTREE),
+    Bug("a heap of kept objects has its oldest on top", "reclaim/detail/epochs/kept_objects.cpp",
+        "a->birth < b->birth", "a->birth > b->birth", BTREE),
+    Bug("a search of old versions jumps too far", "reclaim/detail/epochs/old_versions.cpp",
+        "at->jump != nullptr && when < at->jump->until", "at->jump != nullptr", BTREE),
+    Bug("an old census speaks for later snapshots", "reclaim/detail/epochs/census.cpp",
+        "if (until > taken_at_) return true;", "", BTREE),
     Bug("clear frees a child that is still pending", "trees/detail/btree/clear.hpp",
         "tree.for_each_object(root, settle, [](unlinked /*each*/) {});", ""),
-    Bug("pruning drops a version that a snapshot sees", "trees/detail/update/versions.hpp",
-        "snapshot->time.load() < old->from", "snapshot->time.load() <= old->from"),
+    Bug("pruning drops a version that a snapshot sees", "reclaim/detail/epochs/census.cpp",
+        "*last >= from", "*last > from", BTREE),
+
+    # Containers
+    Bug("an insert shares the birth of an equal key", "trees/detail/containers/updates.hpp",
+        "if (alike == 0) return;", "return;", CONTAINERS),
+    Bug("an erased element's birth is used again", "trees/detail/containers/updates.hpp",
+        "tree.time.pass(found.birth());", ";", CONTAINERS),
+    Bug("a separator's birth is used again", "trees/detail/btree/builder.hpp",
+        "tree_.time.pass(tree_.entries.birth_of(entry.payload));", "", CONTAINERS),
+    Bug("an evicted separator never sinks", "trees/detail/btree/rebalancer.hpp",
+        "cut == in_first && !leaves && evicted_ != 0", "false", CONTAINERS),
+    Bug("a separator does not keep its lender", "trees/detail/containers/tree.hpp",
+        "if (lent.users.fetch_sub(1) != 1) return;", "", CONTAINERS),
 
     # Pairs of iterators
     Bug("a range erase takes the keys in its bound's gap", "trees/detail/containers/limit.hpp",
-        "if (stops_at_gap_) {", "if (false) {", RANGES),
+        "if (stops_at_gap_) {", "if (false) {", CONTAINERS),
     Bug("a bound at the start of a leaf has no predecessor", "trees/detail/containers/cursor.hpp",
-        "if (lacks_predecessor) {", "if (false) {", RANGES),
+        "if (lacks_predecessor) {", "if (false) {", CONTAINERS),
     Bug("a loop starts though its bounds have crossed", "trees/detail/containers/cursor.hpp",
-        "return may_have_crossed(last) && gap_", "return false && gap_", RANGES),
+        "return may_have_crossed(last) && gap_", "return false && gap_", CONTAINERS),
     Bug("a search does not count as passing an erased limit", "trees/detail/containers/cursor.hpp",
         "if (heading_ != heading_to(way) ||",
-        "if (gap_.from() != origin::other || heading_ != heading_to(way) ||", RANGES),
+        "if (gap_.from() != origin::other || heading_ != heading_to(way) ||", CONTAINERS),
 ]

@@ -47,6 +47,7 @@ class container_map {
     }
   }
 
+  void reclaim() { map_.reclaim(); }
   bool empty() const { return map_.empty(); }
   std::size_t size() const { return map_.size(); }
   path_stats stats() const { return map_.stats(); }

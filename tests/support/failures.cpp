@@ -24,6 +24,8 @@ void* __wrap__ZnwmSt11align_val_t(std::size_t bytes, std::align_val_t alignment)
 }
 // NOLINTEND(bugprone-reserved-identifier)
 
+#include "tests/support/plain_garbage.hpp"
+
 namespace trefoil::test {
 namespace {
 
@@ -193,6 +195,7 @@ class trial {
 }  // namespace
 
 resources resources::in_use() {
+  free_plain_garbage();
   const detail::current_thread thread;
   detail::return_cached_blocks(*thread);
   return {fragile::alive, detail::pool_bytes_in_use()};

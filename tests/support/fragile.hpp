@@ -87,6 +87,15 @@ class fragile {
 struct bulky : fragile {
   using fragile::fragile;
 
+  // Counts these alone, where `fragile::alive` also counts keys and the map's copies of them.
+  struct tally {
+    static inline std::atomic<long> alive = 0;
+
+    tally() { ++alive; }
+    tally(const tally& /*other*/) { ++alive; }
+    tally& operator=(const tally&) = default;
+    ~tally() { --alive; }
+  } counted;
   char ballast[detail::largest_block] = {};
 };
 

@@ -28,6 +28,8 @@ struct path_counters::past_node {
 
 path_counters::path_counters() noexcept : node_(current_location().node) {}
 
+path_counters::path_counters(int node_of_all) noexcept : node_(node_of_all), common_(true) {}
+
 path_counters::~path_counters() {
   for (past_node* each = past_.load(); each != nullptr;) destroy(std::exchange(each, each->next));
 }

@@ -30,7 +30,8 @@ route::move route::start() noexcept {
   counters_.follow(thread_, owner_.software_only());
   thread_tuning*& own = counters_.tuning_;
   if (own != nullptr ? own->node != thread_.node
-                     : counters_.setbacks_ >= setbacks_before_tuning && owner_.needs_tuner()) {
+                     : counters_.setbacks_.load(relaxed) >= setbacks_before_tuning &&
+                           !counters_.is_common() && owner_.needs_tuner()) {
     own = tuner::enlist(owner_, thread_, own);
   }
   if (own != nullptr && owner_.adapts()) {
@@ -49,7 +50,7 @@ void route::begin(path stage) noexcept {
   if (budget_ == 0 || !owner_.adapts()) return;
   if (stage == path::fast && owner_.fallbacks_.raised()) {
     budget_ = 0;
-    ++counters_.setbacks_;
+    bump(counters_.setbacks_);
   } else {
     budget_ = tuning_ != nullptr ? tuning_->budget_for(kind_, stage) : first_budget(budget_);
   }
@@ -103,7 +104,7 @@ route::move route::after_transaction(unsigned status) noexcept {
   }
   const abort_cause cause = cause_of(status);
   counters_.count_abort(cause);
-  ++counters_.setbacks_;
+  bump(counters_.setbacks_);
   // Neither of these two says anything against the path.
   if (rtm_status::aborted_with(status, stale)) return finish(path::none);
   if (stage_ == path::fast && rtm_status::aborted_with(status, fallback_busy)) {
@@ -144,7 +145,7 @@ route::move route::enter_fallback() noexcept {
       if (deadline_ != 0 && defers()) return move::pause;
       entered_at_ = owner_.clock_();
     }
-    ++counters_.setbacks_;
+    bump(counters_.setbacks_);
     count.arrive(share_of(counters_.tuning_));
     presence_ = counted_in;
   }

@@ -1,148 +1,139 @@
-// Frees one structure's retired objects: after their grace period, and after the last snapshot
-// that sees them. It runs only inside calls on that structure, and outside their epochs.
+// Frees retired objects once their grace period is over and no hazard slot names them. It runs at
+// the end of an operation, outside its epoch.
 //
-// `Owner` supplies
-//   void destroy_object(word)
-//   word birth_of(word)
-//   auto objects_in_use()    a set with `contains(word)`: what must wait, whatever the epoch
-//   bool frees_locally       each thread frees what it retired, which is still in its cache. An
-//                            idle thread then keeps up to `most_local_bags` bags instead of one
+// Garbage is of two kinds. *Plain* garbage is only memory. It belongs to the thread that retired
+// it, whatever structure it came from, so an idle structure keeps none. All other garbage is
+// *owned*: its structure must be at hand to destroy it, and must be able to find it all. That waits
+// in a `garbage_bin` of the structure, which the thread empties into its collector for one
+// operation.
+//
+// A thread frees its own garbage, which is in its cache, and so writes no line that others write.
+// It hands a chain in to a limbo only if that has grown long or heavy. One operation frees at most
+// `tuning::objects_per_call` objects, and leaves the rest to the next.
+//
+// Reading the hazard slots has a price, in proportion to their number. A collection waits for
+// enough garbage to pay it, so an erase costs the same however many iterators the process keeps.
 #pragma once
 
+#include <trefoil/reclaim/debra.hpp>
+#include <trefoil/reclaim/debra_plus.hpp>
 #include <trefoil/reclaim/detail/epochs/limbo.hpp>
-#include <trefoil/reclaim/detail/epochs/timeline.hpp>
 
 namespace trefoil::detail {
 
-template <class Owner, reclaimer Reclaimer>
-class collector {
+// Whoever exchanges the chain out has it to itself.
+struct garbage_bin {
+  atomic<bag*> chain{nullptr};
+  std::atomic<word> last_filled{0};  // in which epoch; only speed depends on it
+};
+
+// How a structure's owned garbage goes. `dispose` removes objects from a ripe bag, and lowers
+// `budget` by the work that it did.
+struct disposal {
+  limbo& waiting;
+  void* structure;
+  void (*dispose)(void* structure, thread_record&, bag&, std::ptrdiff_t& budget) noexcept;
+};
+
+// Describes memory from `allocate_bytes`. If `versions_at` is not 0, it is the offset of an
+// `old_versions` that goes with it.
+inline retired plain_object(word address, std::size_t bytes, std::size_t versions_at = 0) noexcept {
+  return {address, (bytes << 8 | versions_at) & (~word{0} >> 1), 0};
+}
+
+// The same for an entry, which a hazard slot may name.
+inline retired plain_entry(word address, std::size_t bytes) noexcept {
+  return {address, plain_object(address, bytes).note, 1};
+}
+
+// For one operation. It is compiled in the library, where a reclaimer's type is hidden; so a flag
+// names that.
+template <bool Neutralizes>
+class basic_collector {
+  using Reclaimer = std::conditional_t<Neutralizes, debra_plus, debra>;
+
  public:
-  collector(Owner& owner, const timeline& time, heap_id heap) noexcept
-      : owner_(owner), time_(time), heap_(heap) {}
+  explicit basic_collector(thread_record& thread) noexcept : thread_(thread) {}
 
-  // `bags` has room, and `object` is unlinked.
-  static void retire(thread_record& thread, open_bags& bags, retired object,
-                     std::size_t bytes) noexcept {
-    bags.add(object, Reclaimer::epoch());
-    Reclaimer::pace(thread).garbage_allowance -= static_cast<std::ptrdiff_t>(bytes);
+  // The object is unlinked, and `reserve_bags` has made room.
+
+  void retire_plain(retired object, std::size_t bytes) noexcept {
+    add(thread_.plain_garbage[Neutralizes], plain_, object, bytes);
   }
 
-  // Called after each operation that retired something.
-  void keep_up(thread_record& thread, open_bags& bags) noexcept {
-    if constexpr (Owner::frees_locally) {
-      if (bags.newly_opened() || overdrawn(thread)) keep_up_locally(thread, bags);
-      return;
-    }
-    const word epoch = Reclaimer::epoch();
-    if (!overdrawn(thread) && !bags.due(epoch)) return;
-    limbo_.hand_in(bags.take_filled(), epoch);
-    if (overdrawn(thread)) advance(thread);
-    if (const word latest = Reclaimer::epoch(); limbo_.first_visit(latest)) collect(thread, latest);
+  void retire(garbage_bin& bin, retired object, std::size_t bytes) noexcept {
+    if (owned_ == need::nothing) taken_ = bin.chain.exchange(nullptr);
+    add(taken_, owned_, object, bytes);
   }
 
-  // Frees what no operation now running can reach.
-  void flush(thread_record& thread, open_bags& bags) noexcept {
-    limbo_.hand_in(bags.take_filled(), Reclaimer::epoch());
-    if (limbo_.empty()) return;
-    for (word waited = 0; waited < grace_period; waited += epoch_increment) {
-      if (Reclaimer::try_advance(thread)) continue;
-      // The first try may have left the scan to another socket.
-      if (socket_count() == 1 || !Reclaimer::try_advance(thread)) break;
-    }
-    collect(thread, Reclaimer::epoch());
-  }
+  bool has_retired() const noexcept { return plain_ != need::nothing || owned_ != need::nothing; }
 
-  // Frees what a closed snapshot let go. Returns how many objects that was.
-  std::size_t release_kept(kept_object* chain) noexcept {
-    std::size_t count = 0;
-    for (; chain != nullptr; ++count) {
-      owner_.destroy_object(chain->object);
-      destroy(std::exchange(chain, chain->next));
-    }
-    return count;
-  }
+  // Must follow the calls above. Returns whether this thread has advanced the epoch.
+  TREFOIL_API bool keep_up(garbage_bin& bin, const disposal& owner) noexcept;
 
-  // At rest: frees `bags` and everything handed in, at once.
-  void drain(open_bags& bags) noexcept {
-    bags.free_spare();
-    limbo_.hand_in(bags.take_filled(), 0);
-    limbo_.empty_bags(limbo_.take_ripe(~word{0}), 0, [&](retired each) {
-      owner_.destroy_object(each.object);
-      return true;
-    });
-  }
+  // Frees the owned garbage that no running operation can reach, without waiting for more. `own` is
+  // how many objects the caller has brought, beyond the share of one call.
+  TREFOIL_API void flush(garbage_bin& bin, const disposal& owner, std::size_t own) noexcept;
+
+  // Frees a chain whose grace period is over, however long it is.
+  TREFOIL_API void free_ripe(bag* chain, const disposal& owner) noexcept;
+
+  // Frees all that is in the owner's limbo, and the plain garbage that this thread can get at. It
+  // waits a little for operations that hold the epoch back.
+  TREFOIL_API void free_all(const disposal& owner) noexcept;
+  TREFOIL_API void free_all_plain() noexcept;
+
+  // The plain garbage of a large structure would keep pages from the system.
+  TREFOIL_API static void after_end_of_structure(std::size_t entries) noexcept;
+
+  // Hands in what the bin holds, unless it was filled after `epoch`.
+  TREFOIL_API static void empty_bin(garbage_bin& bin, limbo& into, word epoch = ~word{0}) noexcept;
 
  private:
-  static constexpr std::size_t threads_per_allowance = 64;
-  static constexpr unsigned failures_before_yield = 16;
-  static constexpr unsigned most_local_bags = 24;
+  // What a chain needs after the operation.
+  enum class need : std::uint8_t { nothing, putting_back, sorting_out, handing_in };
 
-  // Values whose destructors erase other values must not recurse without bound.
-  static constexpr unsigned most_nested_collections = 4;
+  static constexpr std::size_t heavy_object = 16 << 10;
 
-  static bool overdrawn(thread_record& thread) noexcept {
-    return Reclaimer::pace(thread).garbage_allowance <= 0;
-  }
-
-  // A scan reads every thread's announcement, so it gets rarer as threads get more. If scans keep
-  // failing, a thread was probably preempted inside an operation: yielding here, outside any, lets
-  // it finish.
-  static void advance(thread_record& thread) noexcept {
-    epoch_pace& pace = Reclaimer::pace(thread);
-    pace.garbage_allowance = static_cast<std::ptrdiff_t>(
-        tuning::bag_bytes * (1 + thread_records().size() / threads_per_allowance));
-    if (Reclaimer::try_advance(thread)) {
-      pace.failed_advances = 0;
-    } else if (++pace.failed_advances >= failures_before_yield) {
-      yield_processor();
-    }
-  }
-
-  [[gnu::noinline]] void keep_up_locally(thread_record& thread, open_bags& bags) noexcept {
-    if (overdrawn(thread)) advance(thread);
+  void add(bag*& chain, need& state, retired object, std::size_t bytes) noexcept {
     const word epoch = Reclaimer::epoch();
-    free_ripe(thread, bags.take_ripe(epoch), epoch);
-    if (bags.count() > most_local_bags) limbo_.hand_in(bags.take_filled(), epoch);
-    if (!limbo_.empty() && limbo_.first_visit(epoch)) collect(thread, epoch);
-  }
-
-  void collect(thread_record& thread, word epoch) noexcept {
-    if (thread.collections_under_way == most_nested_collections) return;
-    free_ripe(thread, limbo_.take_ripe(epoch), epoch);
-  }
-
-  [[gnu::noinline]] void free_ripe(thread_record& thread, bag* ripe, word epoch) noexcept {
-    if (ripe == nullptr) return;
-    const auto in_use = owner_.objects_in_use();
-    ++thread.collections_under_way;
-    limbo_.empty_bags(ripe, epoch, [&](retired each) {
-      if (in_use.contains(each.object)) return false;
-      try {
-        if (each.death != 0 && hang_on_snapshot(thread, each)) return true;
-      } catch (const std::bad_alloc&) {
-        return false;
+    if (state == need::nothing) {
+      state = need::putting_back;
+      if (chain != nullptr && chain->epoch != epoch) {  // or its older objects would wait longer
+        open_bag(thread_, chain);
+        state = need::sorting_out;
       }
-      owner_.destroy_object(each.object);
-      return true;
-    });
-    --thread.collections_under_way;
+    }
+    if (bytes >= heavy_object) state = need::handing_in;
+    put_in_chain(thread_, chain, object, bytes, epoch);
+    Reclaimer::pace(thread_).garbage_allowance -= static_cast<std::ptrdiff_t>(bytes);
   }
 
-  bool hang_on_snapshot(thread_record& thread, retired object) {
-    const typename Reclaimer::hold held(thread);
-    const word birth = owner_.birth_of(object.object);
-    if (!time_.sees(birth, object.death)) return false;
-    auto* kept = create<kept_object>(thread, heap_,
-                                     kept_object{nullptr, object.object, birth, object.death});
-    if (time_.keep(*kept, time_.newest())) return true;
-    destroy(kept);
-    return false;
-  }
+  bool try_advance_in_turn() noexcept;
+  void wait_out_grace(unsigned most_failures) noexcept;
+  static bag* sort_out(bag*& chain, need state, limbo& shared) noexcept;
+  void collect_if_due(bag* ripe, const disposal& owner) noexcept;
+  void collect_from_limbo(const disposal& owner) noexcept;
+  void collect(bag* ripe, const disposal& owner) noexcept;
 
-  Owner& owner_;
-  const timeline& time_;
-  heap_id heap_;
-  limbo limbo_;
+  thread_record& thread_;
+  bag* taken_ = nullptr;  // from the bin
+  std::ptrdiff_t budget_ = tuning::objects_per_call;
+  need plain_ = need::nothing;
+  need owned_ = need::nothing;
 };
+
+template <reclaimer Reclaimer>
+using collector = basic_collector<Reclaimer::neutralizes>;
+
+// At rest: removes each object from the limbo and shows it to `destroy`.
+TREFOIL_API void drain(limbo& waiting, void* structure,
+                       void (*destroy)(void* structure, word object) noexcept) noexcept;
+
+// For a thread that gives its record back: hands in its plain garbage, and frees its spares.
+TREFOIL_API void leave_garbage_to_others(thread_record& thread) noexcept;
+
+// For one that was lost in a fork, at any instruction.
+void abandon_garbage(thread_record& thread) noexcept;
 
 }  // namespace trefoil::detail

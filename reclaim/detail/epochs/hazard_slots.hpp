@@ -7,9 +7,6 @@
 // A copy of a `hazard` shares the slot. With a slot of its own, the object could move from a slot
 // that a scan has yet to read to one that the scan has passed.
 //
-// The one exception is a block's `last_find`, which keeps its object alive too. Its owner may copy
-// that object to a slot of the same block at any time, since a scan reads the slots after it.
-//
 // Slots lie in blocks that belong to a thread record and last as long as the process. Only that
 // record's thread takes them; any thread, even one without a record, gives them back.
 #pragma once
@@ -20,8 +17,8 @@
 
 namespace trefoil::detail {
 
-// Every store is a release. Partners: the loads in `scan_hazards`, `is_sole` and the search for a
-// free slot.
+// Every store is a release. Partners: the loads in `for_each_protected`, `is_sole` and the search
+// for a free slot.
 struct hazard_slot {
   std::atomic<word> holders;
   std::atomic<word> object;
@@ -34,35 +31,21 @@ struct hazard_slot {
   }
 };
 
-// What a thread last found, in which structure and under which key. Scans read only `object`.
-struct last_find {
-  word structure;  // a serial, or 0
-  word key;
-  std::atomic<word> object;
-
-  void forget() noexcept {
-    structure = 0;
-    object.store(0, release);  // partner: the load in `scan_hazards`
-  }
-};
-
 struct alignas(4096) hazard_block {
   // Flags of `state`. The rest counts the openings, so a late scan cannot set `dormant`.
   static constexpr word open = 1;     // the owner may take slots here
   static constexpr word dormant = 2;  // a scan found it empty, and it has not been open since
 
   std::atomic<word> state;
-  hazard_block* older;       // in the list of all blocks
-  hazard_block* next_owned;  // in its owner's ring
-  last_find last;            // empty unless the block is open
+  hazard_block* older;          // in the list of all blocks
+  hazard_block* next_owned;     // in its owner's ring
+  std::atomic<unsigned> reach;  // the slots from here on are free; stored as a slot is
   alignas(cache_line) hazard_slot slots[252];
 };
 
 inline hazard_block* block_of(hazard_slot* slot) noexcept {
   return to_pointer<hazard_block>(to_word(slot) & ~(alignof(hazard_block) - 1));
 }
-
-TREFOIL_API extern std::atomic<hazard_block*> newest_hazard_block;
 
 // Returns a free slot, which is also the thread's `next_hazard_slot`. Throws std::bad_alloc.
 TREFOIL_API hazard_slot* find_free_hazard_slot(thread_record& thread);
@@ -114,27 +97,55 @@ class hazard {
   hazard_slot* slot_ = nullptr;
 };
 
-// Shows `note` the object of each slot in use. An object may be long gone. Returns the cost of the
-// scan, as a number of slots.
-template <class Note>
-std::size_t scan_hazards(Note note) noexcept {
-  constexpr std::size_t cost_of_reaching_a_block = 8;
-  std::size_t cost = 0;
-  for (hazard_block* block = newest_hazard_block.load(); block != nullptr; block = block->older) {
-    cost += cost_of_reaching_a_block;
-    const word state = block->state.load();
-    if ((state & hazard_block::dormant) != 0) continue;
-    cost += std::size(block->slots);
-    bool idle = (state & hazard_block::open) == 0;
-    if (const word found = block->last.object.load(acquire); found != 0) note(found);
-    for (const hazard_slot& slot : block->slots) {
-      if (slot.holders.load(acquire) == 0) continue;
-      idle = false;
-      note(slot.object.load(acquire));
-    }
-    if (idle) compare_and_set(block->state, state, state | hazard_block::dormant);
+// Protects up to `Most` objects until its end.
+template <unsigned Most>
+class hazard_batch {
+ public:
+  hazard_batch() = default;
+  hazard_batch(const hazard_batch&) = delete;
+  hazard_batch& operator=(const hazard_batch&) = delete;
+  ~hazard_batch() { clear(); }
+
+  // `object` is alive for another reason until this returns. Throws std::bad_alloc.
+  void protect(thread_record& thread, word object) {
+    hazard_slot* const slot = free_hazard_slot(thread)->take(object);
+    slots_[count_++] = slot;
+    hazard_block& block = *block_of(slot);
+    if (slot + 1 < block.slots + block.reach.load(relaxed)) thread.next_hazard_slot = slot + 1;
   }
-  return cost;
-}
+
+  void clear() noexcept {
+    while (count_ != 0) slots_[--count_]->holders.store(0, release);
+  }
+
+ private:
+  unsigned count_ = 0;
+  hazard_slot* slots_[Most];
+};
+
+// What the slots of all threads name. An object among them may be long gone.
+class protected_objects {
+ public:
+  TREFOIL_API protected_objects() noexcept;
+  TREFOIL_API ~protected_objects();
+  protected_objects(const protected_objects&) = delete;
+  protected_objects& operator=(const protected_objects&) = delete;
+
+  TREFOIL_API bool contains(word object) const noexcept;
+
+  // At least as many slots as the last of these had to read.
+  static std::size_t cost() noexcept;
+
+ private:
+  static constexpr unsigned few_bits = 6;
+
+  word& cell_for(word object) const noexcept;
+  void grow() noexcept;
+
+  // A hash set. Without memory for it, `cells_` is null and each question reads the slots.
+  word few_[1U << few_bits]{};
+  word* cells_ = few_;
+  unsigned bits_ = few_bits;
+};
 
 }  // namespace trefoil::detail

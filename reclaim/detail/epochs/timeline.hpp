@@ -1,17 +1,18 @@
 // A structure's clock and its open snapshots.
 //
-// Objects are stamped with the clock, and only snapshots advance it. A snapshot with time t sees
-// the objects with birth <= t < death. It registers, then takes its time, then moves the clock past
+// Objects are stamped with the clock, which updates seldom advance. A snapshot with time t sees the
+// objects with birth <= t < death. It registers, then takes its time, then has the clock move past
 // that time: the move is its linearization point. So whoever reads the clock and then finds no
 // snapshot before that reading knows that there never will be one.
 //
 // The snapshots form a list, newest first. A closed one is flagged in its own link, and unlinked as
 // in Harris's list. An object that outlives its grace period because a snapshot sees it hangs on
-// the newest such snapshot, which passes it to the next on closing.
+// the newest such snapshot, which passes it to the next on closing (kept_objects.hpp).
 //
 // Every function that touches the list must be called in an epoch.
 #pragma once
 
+#include <trefoil/reclaim/detail/epochs/kept_objects.hpp>
 #include <trefoil/reclaim/detail/memory/pool.hpp>
 
 namespace trefoil::detail {
@@ -23,25 +24,35 @@ struct stamped {
   atomic<word> stamp;
 };
 
-struct kept_object {
-  kept_object* next;
-  word object;
-  word birth;
-  word death;
-};
-
 struct snapshot_record {
   static constexpr word closed = 1;
 
+  snapshot_record* next() const noexcept { return to_pointer<snapshot_record>(older.load()); }
+
+  // False if it has closed.
+  bool keep(kept_object& heap) noexcept {
+    for (word top = kept.load(); top != closed;) {
+      heap.next = to_pointer<kept_object>(top);
+      if (kept.compare_exchange_weak(top, to_word(&heap))) return true;
+    }
+    return false;
+  }
+
   atomic<word> time{unstamped};
   atomic<word> older{0};  // or-ed with `closed`
-  atomic<word> kept{0};   // a stack of kept_object, or `closed`
+  atomic<word> kept{0};   // a stack of heaps, or `closed`
 };
 
 class timeline {
  public:
   word now() const noexcept { return clock_.load(); }
   word open_snapshots() const noexcept { return open_.load(); }
+  word closed_snapshots() const noexcept { return closed_.load(relaxed); }
+
+  // Afterwards the clock is past `time`, which is not in the future.
+  void pass(word time) noexcept {
+    if (now() == time) compare_and_set(clock_, time, time + 1);
+  }
 
   // Gives `stamp` the present time if it has none yet, and returns it.
   word fix(atomic<word>& stamp) const noexcept {
@@ -64,8 +75,7 @@ class timeline {
       if (newest != 0) fix(record_at(newest)->time);  // keeps the list in order of time
       snapshot.older.store(newest, relaxed);          // published by the CAS
     } while (!newest_.compare_exchange_weak(newest, to_word(&snapshot)));
-    const word time = fix(snapshot.time);
-    compare_and_set(clock_, time, time + 1);
+    pass(fix(snapshot.time));
   }
 
   // Returns the objects that only this snapshot still saw. `try_retire(link, record)` must
@@ -75,19 +85,15 @@ class timeline {
     unlink_closed(snapshot.older, try_retire);
     snapshot.older.fetch_or(snapshot_record::closed);
     open_.fetch_sub(1);
-    kept_object* unseen = nullptr;
-    auto* rest = to_pointer<kept_object>(snapshot.kept.exchange(snapshot_record::closed));
-    while (rest != nullptr) {
-      kept_object* each = std::exchange(rest, rest->next);
-      if (!keep(*each, &snapshot)) each->next = std::exchange(unseen, each);
-    }
+    closed_.fetch_add(1, relaxed);
+    kept_object* unseen = pass_on(snapshot);
     unlink_closed(newest_, try_retire);
     return unseen;
   }
 
   // True for the one caller who takes `record` out of the list.
   static bool unlink(atomic<word>& link, snapshot_record& record) noexcept {
-    return compare_and_set(link, to_word(&record), to_word(record_at(record.older.load())));
+    return compare_and_set(link, to_word(&record), to_word(record.next()));
   }
 
   snapshot_record* newest() const noexcept { return record_at(newest_.load()); }
@@ -102,34 +108,26 @@ class timeline {
     return start;
   }
 
-  bool sees(word birth, word death) const noexcept {
-    const snapshot_record* candidate = last_before(death, newest());
+  bool sees(word birth, word death, snapshot_record* start) const noexcept {
+    const snapshot_record* candidate = last_before(death, start);
     return candidate != nullptr && birth <= candidate->time.load();
   }
 
   // Hangs `object` on the newest snapshot from `start` on that sees it, if there is one.
-  bool keep(kept_object& object, snapshot_record* start) const noexcept {
-    while ((start = last_before(object.death, start)) != nullptr) {
-      if (start->time.load() < object.birth) break;
-      for (word top = start->kept.load(); top != snapshot_record::closed;) {
-        object.next = to_pointer<kept_object>(top);
-        if (start->kept.compare_exchange_weak(top, to_word(&object))) return true;
-      }
+  bool keep(kept_object& object, word death, snapshot_record* start) const noexcept {
+    while ((start = last_before(death, start)) != nullptr && start->time.load() >= object.birth) {
+      if (start->keep(object)) return true;
     }
     return false;
   }
 
-  // For the structure's destructor. Calls `release` with what each snapshot still keeps; one that
-  // a thread had open when it was lost in a fork never closes.
-  template <class Release>
-  void destroy_records(Release release) noexcept {
-    for (snapshot_record* rest = record_at(newest_.exchange(0)); rest != nullptr;) {
-      release(to_pointer<kept_object>(rest->kept.load()));
-      destroy(std::exchange(rest, record_at(rest->older.load())));
-    }
-  }
+  // For the structure's destructor. Returns what the snapshots still keep; one that a thread had
+  // open when it was lost in a fork never closes.
+  TREFOIL_API kept_object* destroy_records() noexcept;
 
  private:
+  TREFOIL_API kept_object* pass_on(snapshot_record& closing) const noexcept;
+
   static snapshot_record* record_at(word link) noexcept {
     return to_pointer<snapshot_record>(link);
   }
@@ -144,6 +142,7 @@ class timeline {
   atomic<word> clock_{1};
   atomic<word> open_{0};
   atomic<word> newest_{0};
+  std::atomic<word> closed_{0};  // only speed depends on it
 };
 
 }  // namespace trefoil::detail

@@ -39,20 +39,31 @@ void refill(block_cache& cache, block_list& list, heap_id heap, unsigned size_cl
   while (list.count > 1) return_block(list.pop());
 }
 
+[[gnu::noinline]] void* refill_and_take(thread_record& thread, heap_id heap, unsigned size_class) {
+  try {
+    if (thread.caches == nullptr) {
+      thread.caches = static_cast<block_cache*>(map_zeroed(sizeof(block_cache)));
+    }
+    block_list& list = list_of(thread, heap, size_class);
+    refill(*thread.caches, list, heap, size_class);
+    return list.pop();
+  } catch (const std::bad_alloc&) {
+    // Garbage is now the only source of memory.
+    thread.debra_pace.garbage_allowance = thread.debra_plus_pace.garbage_allowance = 0;
+    return take_reserved_block(size_class, thread.reserve);
+  }
+}
+
 }  // namespace
 
 void* allocate_block(thread_record& thread, heap_id heap, std::size_t bytes) {
   if (const auto hook = before_allocation.load(relaxed)) [[unlikely]]
     hook();
-  if (thread.caches == nullptr) [[unlikely]] {
-    thread.caches = static_cast<block_cache*>(map_zeroed(sizeof(block_cache)));
-  }
   if (has_local_heaps.load(relaxed) && heap == default_heap) heap = current_location().heap;
   const unsigned size_class = size_class_of(bytes);
-  block_list& list = list_of(thread, heap, size_class);
-  if (list.count == 0) [[unlikely]]
-    refill(*thread.caches, list, heap, size_class);
-  void* block = list.pop();
+  block_list* list = thread.caches != nullptr ? &thread.caches->lists[heap][size_class] : nullptr;
+  void* block =
+      list != nullptr && list->count != 0 ? list->pop() : refill_and_take(thread, heap, size_class);
   sanitizers::unpoison(block, bytes);
   sanitizers::take_over(block);
   note_allocated(block, bytes);
@@ -65,11 +76,12 @@ void free_block(void* block, std::size_t bytes) noexcept {
   sanitizers::hand_over(block);
   sanitizers::poison(block, block_bytes(size_class));
   thread_record* thread = this_thread;
-  if (thread == nullptr || thread->caches == nullptr) [[unlikely]] {
+  const heap_id heap = heap_of(block);
+  if (thread == nullptr || thread->caches == nullptr || heap == reserve_heap) [[unlikely]] {
     return_block(block);
     return;
   }
-  block_list& list = list_of(*thread, heap_of(block), size_class);
+  block_list& list = list_of(*thread, heap, size_class);
   list.push(block);
   const bool overflows = list.count * block_bytes(size_class) > most_cached_bytes;
   if (overflows || list.overflows == overflows_before_draining) [[unlikely]] {

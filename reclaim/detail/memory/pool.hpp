@@ -28,6 +28,20 @@ TREFOIL_API std::size_t pool_bytes_in_use() noexcept;
 TREFOIL_API void return_cached_blocks(thread_record& thread) noexcept;
 void abandon_cached_blocks(thread_record& thread) noexcept;
 
+// While it lives, the thread may use the pools' whole reserve. For the calls that remove entries:
+// they need a little memory for a while, and must work when there is none.
+class removal_scope {
+ public:
+  removal_scope() : outer_(std::exchange(thread_->reserve, reserve_share::all)) {}
+  removal_scope(const removal_scope&) = delete;
+  removal_scope& operator=(const removal_scope&) = delete;
+  ~removal_scope() { thread_->reserve = outer_; }
+
+ private:
+  const current_thread thread_;
+  reserve_share outer_;
+};
+
 // For an object whose size is not fixed. It is aligned to 8.
 inline void* allocate_bytes(thread_record& thread, heap_id heap, std::size_t bytes) {
   return bytes <= largest_block ? allocate_block(thread, heap, bytes) : ::operator new(bytes);
@@ -39,6 +53,10 @@ inline void free_bytes(void* storage, std::size_t bytes) noexcept {
 
 template <class T>
 inline constexpr bool fits_block = sizeof(T) <= largest_block && alignof(T) <= cache_line;
+
+// Whether `free_bytes` does all that `destroy` would.
+template <class T>
+inline constexpr bool is_plain_block = fits_block<T> && std::is_trivially_destructible_v<T>;
 
 template <class T>
 void free_storage(void* storage) noexcept {

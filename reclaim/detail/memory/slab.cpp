@@ -1,9 +1,10 @@
-// A heap takes chunks (chunks.hpp) and cuts them into slabs, each of one block size for good. A
-// chunk's first slab holds the headers of the others, and is never released.
+// A heap takes chunks (chunks.hpp) and cuts them into slabs, each of one block size. A chunk's
+// first slab holds the headers of the others, and is never released.
 //
 // A slab's free blocks hang from its state word. They are pushed one by one and taken all at once,
 // so the list has no ABA. The push that finds the slab unlisted puts it on its heap's stack. The
 // push that makes it wholly free gives its pages back to the system, unless few slabs lie idle.
+// When a size needs another slab, the wholly free ones of the other sizes are gathered first.
 #include <trefoil/reclaim/detail/memory/slab.hpp>
 #include <trefoil/reclaim/detail/platform/sanitizers.hpp>
 
@@ -23,9 +24,9 @@ struct alignas(word) slab_state {
 
 struct slab_header {
   std::atomic<slab_state> state;
-  std::atomic<word> next;  // on a stack
-  unsigned size_class;
-  std::atomic<bool> in_service;  // it has a size class
+  std::atomic<word> next;            // on a stack
+  std::atomic<unsigned> size_class;  // changed only while the slab is wholly free and unlisted
+  std::atomic<bool> in_service;      // it has a size class
 };
 
 struct chunk_header {
@@ -72,37 +73,74 @@ class slab_stack {
   std::atomic<word> top_{0};
 };
 
-struct heap_state {
-  slab_stack untouched;
-  slab_stack with_free_blocks[size_classes];
+// Only speed depends on the counts, which may lag.
+struct size_state {
+  slab_stack with_free_blocks;
+  std::atomic<int> listed;
+  std::atomic<int> wholly_free;  // among those
 };
 
-constinit heap_state heaps[heap_count];
+struct heap_state {
+  // Wholly free, and of no size: with their pages, and without.
+  slab_stack idle;
+  slab_stack untouched;
+  std::atomic<int> wholly_free;  // in all sizes
+  size_state sizes[size_classes];
+};
+
+constinit heap_state heaps[heap_count + 1];
 constinit std::atomic<chunk_header*> all_chunks{nullptr};
 constinit std::atomic<unsigned> chunks_added{0};
 constinit std::atomic<int> idle_slabs{0};
+constinit std::atomic<bool> has_reserve{false};
+constinit std::atomic<std::size_t> reserved_bytes_in_use{0};
 
-// Returns the new chunk's first usable slab, and stacks the others.
-word add_chunk(heap_id heap) {
-  void* memory = take_chunk(heap);
-  const word start = to_word(memory);
-  const bool huge = chunks_added.fetch_add(1) >= chunks_before_huge_pages;
-  if (huge) start_as_huge_page(memory);
+void add_chunk(heap_id heap, void* memory, bool huge) {
   sanitizers::holds_pointers(memory, chunk_bytes);
   auto* chunk = ::new (memory) chunk_header{heap, huge, {}, all_chunks.load(), {}};
   while (!all_chunks.compare_exchange_weak(chunk->next, chunk)) {
   }
-  for (unsigned index = slabs_per_chunk - 1; index > 1; --index) {
-    heaps[heap].untouched.push(start + index * slab_bytes);
+  for (unsigned index = slabs_per_chunk - 1; index > 0; --index) {
+    heaps[heap].untouched.push(to_word(memory) + index * slab_bytes);
   }
-  return start + slab_bytes;
 }
 
-std::size_t capacity_of(word slab) { return slab_bytes / block_bytes(header_of(slab).size_class); }
+// Returns false if the system has no memory.
+bool grow(heap_id heap) noexcept {
+  if (heap == reserve_heap) return false;
+  try {
+    void* memory = take_chunk(heap);
+    const bool huge = chunks_added.fetch_add(1) >= chunks_before_huge_pages;
+    if (huge) start_as_huge_page(memory);
+    add_chunk(heap, memory, huge);
+  } catch (const std::bad_alloc&) {
+    return false;
+  }
+  if (!has_reserve.load() && !has_reserve.exchange(true)) {
+    try {
+      add_chunk(reserve_heap, take_chunk(default_heap), false);
+    } catch (const std::bad_alloc&) {
+      has_reserve.store(false);
+    }
+  }
+  return true;
+}
+
+unsigned size_class_in(word slab) { return header_of(slab).size_class.load(relaxed); }
+std::size_t capacity_of(word slab) { return slab_bytes / block_bytes(size_class_in(slab)); }
+
+bool is_wholly_free(word slab, slab_state state) {
+  return state.released != 0 || state.count == capacity_of(slab);
+}
+
+void count_wholly_free(heap_state& heap, unsigned size_class, int change) {
+  heap.wholly_free.fetch_add(change, relaxed);
+  heap.sizes[size_class].wholly_free.fetch_add(change, relaxed);
+}
 
 block_list cut_into_blocks(word slab) {
   sanitizers::poison(to_pointer<void>(slab), slab_bytes);
-  const std::size_t bytes = block_bytes(header_of(slab).size_class);
+  const std::size_t bytes = block_bytes(size_class_in(slab));
   block_list blocks{};
   for (std::size_t index = capacity_of(slab); index-- > 0;) {
     blocks.push(to_pointer<void>(slab + index * bytes));
@@ -120,31 +158,85 @@ void reuse_slab(word slab) {
   if (chunk.released_slabs.fetch_sub(1) == 1 && chunk.huge) restore_huge_page(&chunk);
 }
 
-void list_slab(word slab) {
-  heaps[chunk_of(slab).heap].with_free_blocks[header_of(slab).size_class].push(slab);
+// Takes all its free blocks, and so its pages if it is wholly free. The slab is on no stack.
+slab_state take_state(word slab) {
+  const slab_state taken = header_of(slab).state.exchange({});
+  if (taken.released != 0) {
+    reuse_slab(slab);
+  } else if (taken.count == capacity_of(slab)) {
+    idle_slabs.fetch_sub(1);
+  }
+  return taken;
+}
+
+// Takes the wholly free slabs away from their sizes. That is a pass over all listed slabs of a
+// size, so unless it is `urgent` they must be a fair share of those.
+void gather_free_slabs(heap_state& heap, bool urgent) {
+  constexpr int fair_share = 8;
+  if (heap.wholly_free.load(relaxed) <= 0) return;
+  for (unsigned size_class = 0; size_class < size_classes; ++size_class) {
+    size_state& size = heap.sizes[size_class];
+    const int wanted = size.wholly_free.load(relaxed);
+    if (wanted <= 0 || (!urgent && wanted * fair_share < size.listed.load(relaxed))) continue;
+    slab_stack in_use;
+    while (const word slab = size.with_free_blocks.pop()) {
+      const slab_state state = header_of(slab).state.load();
+      if (!is_wholly_free(slab, state)) {
+        in_use.push(slab);
+        continue;
+      }
+      size.listed.fetch_sub(1, relaxed);
+      count_wholly_free(heap, size_class, -1);
+      (state.released != 0 ? heap.untouched : heap.idle).push(slab);
+    }
+    while (const word slab = in_use.pop()) size.with_free_blocks.push(slab);
+  }
+}
+
+word take_free_slab(heap_id heap) {
+  heap_state& own = heaps[heap];
+  for (bool urgent = false;; urgent = !grow(heap)) {
+    gather_free_slabs(own, urgent);
+    if (const word slab = own.idle.pop()) return slab;
+    if (const word slab = own.untouched.pop()) return slab;
+    if (urgent) throw std::bad_alloc();
+  }
 }
 
 }  // namespace
 
 block_list take_blocks(heap_id heap, unsigned size_class) {
-  while (const word slab = heaps[heap].with_free_blocks[size_class].pop()) {
-    const slab_state taken = header_of(slab).state.exchange({});
-    if (taken.released != 0) {
-      reuse_slab(slab);
-      return cut_into_blocks(slab);
-    }
-    if (taken.count == capacity_of(slab)) idle_slabs.fetch_sub(1);
+  size_state& size = heaps[heap].sizes[size_class];
+  while (const word slab = size.with_free_blocks.pop()) {
+    size.listed.fetch_sub(1, relaxed);
+    const slab_state taken = take_state(slab);
+    if (is_wholly_free(slab, taken)) count_wholly_free(heaps[heap], size_class, -1);
+    if (taken.released != 0) return cut_into_blocks(slab);
     if (taken.count > 0) return {to_pointer<void>(slab + taken.first), taken.count};
   }
-  word slab = heaps[heap].untouched.pop();
-  if (slab == 0) slab = add_chunk(heap);
-  header_of(slab).size_class = size_class;
+  const word slab = take_free_slab(heap);
+  take_state(slab);
+  header_of(slab).size_class.store(size_class, relaxed);  // published with its blocks
   header_of(slab).in_service.store(true);
   return cut_into_blocks(slab);
 }
 
+void* take_reserved_block(unsigned size_class, reserve_share share) {
+  if (share == reserve_share::none ||
+      (share == reserve_share::half && reserved_bytes_in_use.load() >= chunk_bytes / 2)) {
+    throw std::bad_alloc();
+  }
+  block_list blocks = take_blocks(reserve_heap, size_class);
+  reserved_bytes_in_use.fetch_add(blocks.count * block_bytes(size_class));
+  while (blocks.count > 1) return_block(blocks.pop());
+  return blocks.pop();
+}
+
 void return_block(void* block) noexcept {
   const word slab = to_word(block) & ~(slab_bytes - 1);
+  const heap_id heap = chunk_of(slab).heap;
+  const unsigned size_class = size_class_in(slab);  // once the block is back, that may change
+  if (heap == reserve_heap) reserved_bytes_in_use.fetch_sub(block_bytes(size_class));
   std::atomic<slab_state>& state = header_of(slab).state;
   slab_state before = state.load();
   slab_state after{};
@@ -166,7 +258,11 @@ void return_block(void* block) noexcept {
   } else if (wholly_free) {
     idle_slabs.fetch_add(1);
   }
-  if (before.listed == 0) list_slab(slab);
+  if (wholly_free) count_wholly_free(heaps[heap], size_class, 1);
+  if (before.listed == 0) {
+    heaps[heap].sizes[size_class].listed.fetch_add(1, relaxed);
+    heaps[heap].sizes[size_class].with_free_blocks.push(slab);
+  }
 }
 
 std::size_t pool_bytes_in_use() noexcept {
@@ -177,7 +273,7 @@ std::size_t pool_bytes_in_use() noexcept {
       if (!header.in_service.load()) continue;
       const slab_state state = header.state.load();
       if (state.released != 0) continue;
-      bytes += (capacity_of(slab) - state.count) * block_bytes(header.size_class);
+      bytes += (capacity_of(slab) - state.count) * block_bytes(size_class_in(slab));
     }
   }
   return bytes;

@@ -45,6 +45,13 @@ struct block_list {
 block_list take_blocks(heap_id heap, unsigned size_class);
 void return_block(void* block) noexcept;
 
+// The reserve is one chunk, set aside with the first, for when the system has no more. Its blocks
+// are never cached, and come back to it. What may stay in a map for long gets only half of it.
+inline constexpr heap_id reserve_heap = heap_count;
+
+// Throws std::bad_alloc if the share is used up.
+void* take_reserved_block(unsigned size_class, reserve_share share);
+
 // A chunk begins with the id of its heap.
 inline heap_id heap_of(void* block) noexcept {
   return *to_pointer<heap_id>(to_word(block) & ~(chunk_bytes - 1));

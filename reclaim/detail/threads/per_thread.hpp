@@ -1,7 +1,8 @@
 // One value for each thread record that has used a structure.
 //
 // The values form a digital search tree on the thread id, which only grows. A thread inherits the
-// value of its record's last owner.
+// value of its record's last owner. A key from `tuning::thread_limit` on is no thread's id, and may
+// name a value that threads share.
 #pragma once
 
 #include <trefoil/reclaim/detail/memory/pool.hpp>
@@ -18,25 +19,31 @@ class per_thread {
     visit(root_.load(), [](node& each) { destroy(&each); });
   }
 
-  T& of(thread_record& thread, heap_id heap) {
+  T& of(thread_record& thread, heap_id heap) { return emplace(thread.id, thread, heap); }
+
+  // The value with this key, made from `args` if there is none.
+  template <class... Args>
+  T& emplace(unsigned key, thread_record& thread, heap_id heap, Args... args) {
     node* fresh = nullptr;
     std::atomic<node*>* link = &root_;
-    for (unsigned digits = thread.id;; digits /= fanout) {
+    for (unsigned digits = key;; digits /= fanout) {
       node* found = link->load(acquire);  // partner: the CAS below
       if (found == nullptr) [[unlikely]] {
-        if (fresh == nullptr) fresh = create<node>(thread, heap, thread.id);
+        if (fresh == nullptr) fresh = create<node>(thread, heap, key, args...);
         if (link->compare_exchange_strong(found, fresh)) return fresh->value;
       }
-      if (found->id == thread.id) return found->value;
+      if (found->key == key) {
+        if (fresh != nullptr) destroy(fresh);
+        return found->value;
+      }
       link = &found->children[digits % fanout];
     }
   }
 
-  // Null if that record has never used the structure.
-  const T* find(const thread_record& thread) const noexcept {
-    const node* found = root_.load(acquire);  // as in `of`
-    for (unsigned digits = thread.id; found != nullptr && found->id != thread.id;
-         digits /= fanout) {
+  // Null if there is none.
+  T* find(unsigned key) const noexcept {
+    node* found = root_.load(acquire);  // as in `emplace`
+    for (unsigned digits = key; found != nullptr && found->key != key; digits /= fanout) {
       found = found->children[digits % fanout].load(acquire);
     }
     return found != nullptr ? &found->value : nullptr;
@@ -51,11 +58,12 @@ class per_thread {
   static constexpr unsigned fanout = 4;
 
   struct node {
-    explicit node(unsigned thread_id) : id(thread_id) {}
+    template <class... Args>
+    explicit node(unsigned own_key, Args... args) : key(own_key), value(args...) {}
 
-    unsigned id;
+    unsigned key;
     std::atomic<node*> children[fanout]{};
-    alignas(cache_line) T value{};  // apart from the links, which other threads read
+    alignas(cache_line) T value;  // apart from the links, which other threads read
   };
 
   template <class F>

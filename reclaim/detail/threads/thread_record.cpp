@@ -1,6 +1,6 @@
 #include <pthread.h>
 
-#include <trefoil/reclaim/detail/epochs/hazard_slots.hpp>
+#include <trefoil/reclaim/detail/epochs/collector.hpp>
 #include <trefoil/reclaim/detail/memory/pool.hpp>
 #include <trefoil/reclaim/detail/platform/sanitizers.hpp>
 #include <trefoil/reclaim/detail/threads/thread_record.hpp>
@@ -24,6 +24,7 @@ constinit thread_record records[tuning::thread_limit]{};
 constinit std::atomic<word> ids_taken[(tuning::thread_limit + ids_per_word - 1) / ids_per_word]{};
 constinit std::atomic<unsigned> ids_ever_taken{0};
 constinit std::atomic<unsigned> forks{0};
+alignas(cache_line) constinit std::atomic<word> turnover{0};
 __thread bool exiting __attribute__((tls_model("initial-exec"))) = false;
 
 pthread_once_t handlers_once = PTHREAD_ONCE_INIT;
@@ -54,9 +55,9 @@ unsigned take_lowest_id() {
 }
 
 void give_back(unsigned id) {
-  if (hazard_block* block = block_of(records[id].next_hazard_slot)) block->last.forget();
   sanitizers::hand_over(&records[id].id);
   ids_taken[id / ids_per_word].fetch_and(~bit_of(id));
+  turnover.fetch_add(1);
 }
 
 }  // namespace
@@ -67,6 +68,7 @@ thread_record& attach_thread() {
   pthread_once(&handlers_once, install_handlers);
   learn_topology();
   const unsigned id = take_lowest_id();
+  turnover.fetch_add(1);
   for (unsigned end = ids_ever_taken.load(); end <= id;) {
     if (ids_ever_taken.compare_exchange_weak(end, id + 1)) break;
   }
@@ -82,6 +84,7 @@ thread_record& attach_thread() {
 void detach_thread() noexcept {
   thread_record* record = this_thread;
   if (record == nullptr) return;
+  leave_garbage_to_others(*record);
   return_cached_blocks(*record);
   this_thread = nullptr;
   give_back(record->id);
@@ -108,16 +111,25 @@ std::span<thread_record> thread_records() noexcept {
   return {records, used};
 }
 
+bool is_record_taken(unsigned id) noexcept {
+  if ((ids_taken[id / ids_per_word].load() & bit_of(id)) != 0) return true;
+  sanitizers::take_over(&records[id].id);
+  return false;
+}
+
+word thread_turnover() noexcept { return turnover.load(); }
+
 void forget_other_threads() noexcept {
   bool forgot = false;
   for (unsigned id = 0, end = ids_ever_taken.load(); id < end; ++id) {
     thread_record& record = records[id];
-    if (&record == this_thread || (ids_taken[id / ids_per_word].load() & bit_of(id)) == 0) continue;
+    if (&record == this_thread || !is_record_taken(id)) continue;
     for (const auto finish : finish_for_forgotten_thread) {
       if (finish != nullptr) finish(id);
     }
     for (atomic<word>& announcement : record.announcements) announcement.store(0);
-    record.collections_under_way = 0;
+    record.reserve = reserve_share::none;
+    abandon_garbage(record);
     abandon_cached_blocks(record);
     give_back(id);
     forgot = true;

@@ -8,8 +8,10 @@
 
 namespace trefoil::detail {
 
+struct bag;
 struct block_cache;
 struct hazard_slot;
+struct old_child;
 
 // The announcements of one thread: one for each way of entering an epoch.
 enum announcement_kind : unsigned {
@@ -24,7 +26,11 @@ enum announcement_kind : unsigned {
 struct epoch_pace {
   std::ptrdiff_t garbage_allowance;  // bytes it may retire before it tries
   unsigned failed_advances;          // in a row
+  word epoch_at_last_try;
 };
+
+// How much of the pools' reserve a thread may take when the system has no more memory (slab.hpp).
+enum class reserve_share : std::uint8_t { none, half, all };
 
 struct alignas(2 * cache_line) thread_record {
   atomic<word> announcements[announcement_kinds];  // see epoch.hpp
@@ -33,7 +39,12 @@ struct alignas(2 * cache_line) thread_record {
   unsigned id;
   int node;        // where it last saw itself
   bool transient;  // the thread is past its exit handlers: give the record back at once
+  reserve_share reserve;
   epoch_pace debra_pace, debra_plus_pace;
+  bag* plain_garbage[2];  // of debra and debra_plus; see collector.hpp
+  bag* spare_bags;        // see bag.hpp
+  unsigned spare_bag_count;
+  old_child* spare_version;        // see old_versions.hpp
   unsigned collections_under_way;  // a destructor that one runs may start another
   block_cache* caches;             // see pool.hpp
   hazard_slot* next_hazard_slot;   // see hazard_slots.hpp
@@ -95,6 +106,12 @@ TREFOIL_API void detach_thread() noexcept;
 
 // The records up to the highest in use. A record is in the span before its owner first announces.
 TREFOIL_API std::span<thread_record> thread_records() noexcept;
+
+// Whether a thread has that record now. If not, the accesses of its last owner are visible.
+bool is_record_taken(unsigned id) noexcept;
+
+// Rises after a thread has taken a record, before it uses it; and after one is given back.
+word thread_turnover() noexcept;
 
 // Where each thread last saw itself, by id: apart from the records, which their owners keep
 // writing.

@@ -89,6 +89,8 @@ answer perform_on(entries& contents, const call& asked) {
     case method::clear:
       contents.clear();
       return {};
+    case method::reclaim:
+      return {};
     case method::empty:
       return {.flag = contents.empty()};
     case method::for_each:
@@ -110,8 +112,8 @@ std::string to_string(const operation& performed) {
       "erase",    "scan",     "scan_from", "extract",
       "update",   "first",    "last",      "lower",
       "floor",    "ceiling",  "higher",    "pop_first",
-      "pop_last", "clear",    "empty",     "for_each",
-      "snapshot"};
+      "pop_last", "clear",    "empty",     "reclaim",
+      "for_each", "snapshot"};
   const call& asked = performed.asked;
   std::ostringstream text;
   text << '[' << performed.invoked << ", ";

@@ -30,6 +30,7 @@ enum class method {
   pop_last,
   clear,
   empty,
+  reclaim,
   for_each,  // promises less than a scan; see checker.hpp
   snapshot,
 };

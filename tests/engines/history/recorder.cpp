@@ -34,6 +34,7 @@ int weight_of(method what) {
     case method::snapshot:
       return 8;
     case method::clear:
+    case method::reclaim:
       return 1;
     default:
       return 3;
@@ -66,7 +67,7 @@ std::vector<script> random_scripts(const subject& map, const workload& shape) {
       call asked{.what = mix[below(mix.size())], .key = below(shape.keys), .value = ++value};
       if (asked.what == method::scan || asked.what == method::scan_from) {
         asked.end = asked.key + below(shape.keys);
-        if (below(4) == 0) asked.limit = 1 + below(shape.keys);
+        if (below(asked.what == method::scan ? 4 : 2) == 0) asked.limit = 1 + below(shape.keys);
       }
       if (asked.what == method::snapshot) asked.hold = below(8);
       calls.push_back(asked);

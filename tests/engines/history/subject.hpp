@@ -75,6 +75,9 @@ class map_subject : public subject {
 
   static constexpr bool scans = requires(Map& map, Key key) { map.scan(key, key, visitor{}); };
   static constexpr bool scans_from = requires(Map& map, Key key) { map.scan_from(key, visitor{}); };
+  static constexpr bool takes_limit =
+      requires(Map& map, Key key) { map.scan_from(key, std::size_t{}, visitor{}); };
+  static constexpr bool reclaims = requires(Map& map) { map.reclaim(); };
   static constexpr bool walks = requires(Map& map) { map.for_each(visitor{}); };
   static constexpr bool extracts = requires(Map& map, Key key) { map.extract(key); };
   static constexpr bool updates = requires(Map& map, Key key) { map.update(key, changer{}); };
@@ -94,6 +97,7 @@ class map_subject : public subject {
     if (what <= erase) return true;
     if (what == first || what == last) return has_ends;
     if (what == empty) return tells_empty;
+    if (what == reclaim) return reclaims;
     if (what == lower || what == higher) return has_higher;
     if (what == floor || what == ceiling) return has_ceiling;
     if (what == pop_first || what == pop_last) return pops;
@@ -146,6 +150,9 @@ class map_subject : public subject {
     if constexpr (clears) {
       if (what == clear) map_.clear();
     }
+    if constexpr (reclaims) {
+      if (what == reclaim) map_.reclaim();
+    }
     return visit(asked, key);
   }
 
@@ -183,6 +190,13 @@ class map_subject : public subject {
     };
     if constexpr (scans) {
       if (asked.what == method::scan) map_.scan(key, encode<Key>(asked.end), note);
+    }
+    if constexpr (takes_limit) {
+      if (asked.what == method::scan_from && asked.limit != call{}.limit) {
+        map_.scan_from(key, asked.limit,
+                       [&](const Key& found, const T& value) { note(found, value); });
+        return told;
+      }
     }
     if constexpr (scans_from) {
       if (asked.what == method::scan_from) map_.scan_from(key, note);

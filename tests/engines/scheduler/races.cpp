@@ -34,6 +34,7 @@ const std::vector<std::vector<history::method>> mixes{
     {insert_or_assign, insert_or_assign, snapshot},
     {insert, insert, insert_or_assign, snapshot, snapshot, clear},
     {insert, erase, for_each},
+    {insert_or_assign, erase, scan, scan_from, get, reclaim},
 };
 
 // The seed's remainders choose how memory and thread records are treated.
@@ -68,6 +69,8 @@ std::vector<race> staged_races() {
       {"floor", thinned, {{{floor, 11}}, {{insert, 10, 1}, {erase, 6}, {lower, 10}}}},
       {"ceiling", thinned, {{{ceiling, 7}}, {{insert, 7, 1}, {extract, 12}, {empty}}}},
       {"scan", thinned, {{scan_all}, {{erase, 4}, {insert, 17, 1}}}},
+      {"limited_scan", thinned, {{{.what = scan_from, .limit = 5}}, {{erase, 4}, {insert, 13, 1}}}},
+      {"reclaim", thinned, {{{erase, 4}, {reclaim}}, {{get, 4}, {erase, 6}, {reclaim}}}},
       {"snapshot", thinned, {{{snapshot}}, {{insert, 17, 1}, {erase, 12}}}},
       {"two_snapshots",
        even_keys(2),

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "tests/engines/scheduler/thread_records.hpp"
+#include "tests/support/plain_garbage.hpp"
 
 namespace trefoil::scheduler {
 namespace {
@@ -71,6 +72,7 @@ class trial {
 
     const path_stats counts = map_->stats();
     map_.reset();
+    test::free_plain_garbage();
     release_withheld_blocks(detail::free_block);
     detail::detach_thread();
     if (const std::size_t leaked = live_blocks()) {

@@ -110,7 +110,11 @@ namespace tuning {
 inline constexpr unsigned thread_limit = 16;
 inline constexpr unsigned sequence_bits = 11;  // wraps, but does not lap, in a map's life
 inline constexpr unsigned leaf_version_bits = 2;
-inline constexpr std::size_t bag_bytes = 1;
+inline constexpr std::size_t epoch_bytes = 1;
+inline constexpr unsigned most_own_bags = 3;
+inline constexpr unsigned objects_per_call = 6;
+inline constexpr std::size_t bytes_per_hazard_slot = 0;
+inline constexpr unsigned own_shards_of_a_small_tree = 1;
 inline constexpr unsigned patience = 2;
 inline constexpr unsigned failures_before_neutralizing = 0;
 inline constexpr unsigned review_period = 4;

@@ -18,7 +18,7 @@ inline void reset_thread_records(std::size_t count) {
   std::vector<detail::thread_record*> records;
   while (records.size() < count) records.push_back(&detail::attach_thread());
   for (detail::thread_record* record : records) {
-    record->debra_pace.failed_advances = record->debra_plus_pace.failed_advances = 0;
+    record->debra_pace = record->debra_plus_pace = {};
     exchange_record(record);
     detail::detach_thread();
   }

@@ -10,8 +10,8 @@ if(TREFOIL_SANITIZER)
 endif()
 
 trefoil_test(lifecycle_test
-  SOURCES ../../maps/fragile.cpp depth_test.cpp fork_test.cpp memory_test.cpp threads_test.cpp
-    user_code_test.cpp
+  SOURCES ../../maps/fragile.cpp depth_test.cpp fork_test.cpp garbage_test.cpp memory_test.cpp
+    threads_test.cpp user_code_test.cpp
   LIBRARIES trefoil_failures LABELS ${labels})
 set_tests_properties(lifecycle_test PROPERTIES COST 50 TIMEOUT 1200)  # starts early
 if(TREFOIL_SANITIZER)
@@ -46,4 +46,5 @@ if(NOT TREFOIL_SANITIZER)
   trefoil_test(fibers_test SOURCES fibers_test.cpp LIBRARIES trefoil LABELS lifecycle quick)
   target_compile_options(fibers_test PRIVATE -O1)
   trefoil_test(address_space_test SOURCES address_space_test.cpp LIBRARIES trefoil LABELS lifecycle)
+  target_compile_options(address_space_test PRIVATE -O1)
 endif()

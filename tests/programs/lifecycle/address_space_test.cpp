@@ -1,13 +1,20 @@
-// The pools need few mappings, and little more address space than they use.
+// The pools need few mappings and little more address space than they use, and removals work when
+// it has run out.
 #include <gtest/gtest.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 #include <trefoil/reclaim/detail/memory/slab.hpp>
+#include <trefoil/trees/btree_map.hpp>
+#include <trefoil/trees/chromatic_map.hpp>
+#include <trefoil/trees/concurrent_map.hpp>
 
 #include <algorithm>
 #include <fstream>
 #include <iterator>
+#include <semaphore>
+#include <thread>
 #include <vector>
 
 namespace trefoil::test {
@@ -65,6 +72,62 @@ TEST(address_space, under_a_limit_is_all_usable_and_what_is_unused_serves_malloc
   };
   EXPECT_EXIT(fill_under_a_limit(100 * megabyte, SIZE_MAX), at_least(95), "");
   EXPECT_EXIT(fill_under_a_limit(120 * megabyte, 70 * megabyte), at_least(70), "");
+}
+
+std::uint64_t scattered(std::uint64_t index) { return index * 0x9e3779b97f4a7c15; }
+
+// Inserts from `first` on until memory runs out, and returns how many that was.
+template <class Map>
+std::uint64_t fill(Map& map, std::uint64_t first) {
+  std::uint64_t next = first;
+  try {
+    for (;; ++next) map.insert_or_assign(scattered(next), next);
+  } catch (const std::bad_alloc&) {
+    return next - first;
+  }
+}
+
+// An erase that throws ends the program. The eraser is a thread that has never used a map.
+template <class Map>
+[[noreturn]] void remove_without_memory() {
+  const auto require = [](bool holds, const char* what) {
+    if (holds) return;
+    std::fputs(what, stderr);
+    std::_Exit(EXIT_FAILURE);
+  };
+  Map map;
+  std::uint64_t count = 0;
+  std::binary_semaphore is_full(0);
+  std::thread eraser([&] {
+    is_full.acquire();
+    for (std::uint64_t index = 0; index < count; ++index) {
+      if (index % 4 != 0) require(map.erase(scattered(index)), "a key was lost");
+    }
+  });
+  const rlimit limit{address_space() + 12 * megabyte, RLIM_INFINITY};
+  if (setrlimit(RLIMIT_AS, &limit) != 0) std::abort();
+  count = fill(map, 0);
+  while (mmap(nullptr, 4096, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0) != MAP_FAILED) {
+  }
+  is_full.release();
+  eraser.join();
+  require(map.size() == (count + 3) / 4, "the size is wrong");
+  require(fill(map, count) > count / 2, "what the erases freed is not used again");
+  map.validate();
+  if constexpr (requires { map.clear(); }) {
+    map.clear();
+    require(fill(map, 0) > count * 9 / 10, "what clear freed is not used again");
+  }
+  std::_Exit(EXIT_SUCCESS);
+}
+
+TEST(exhausted_memory, stops_no_removal_and_what_that_frees_is_used_again) {
+  using number = std::uint64_t;
+  GTEST_FLAG_SET(death_test_style, "threadsafe");
+  const auto passes = testing::ExitedWithCode(EXIT_SUCCESS);
+  EXPECT_EXIT((remove_without_memory<btree_map<number, number>>()), passes, "");
+  EXPECT_EXIT((remove_without_memory<concurrent_map<number, number>>()), passes, "");
+  EXPECT_EXIT((remove_without_memory<chromatic_map<number, number>>()), passes, "");
 }
 
 }  // namespace

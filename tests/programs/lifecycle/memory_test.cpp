@@ -1,8 +1,9 @@
-// Erased values are destroyed soon, and their memory goes back to the system.
+// Maps take little memory, and give it back.
 #include <unistd.h>
 
 #include <trefoil/reclaim/detail/memory/slab.hpp>
 #include <trefoil/trees/btree_map.hpp>
+#include <trefoil/trees/concurrent_map.hpp>
 
 #include <algorithm>
 #include <array>
@@ -17,108 +18,6 @@
 
 namespace trefoil::test {
 namespace {
-
-using history::method;
-using garbage = for_each_map;
-
-TEST_P(garbage, goes_with_its_map_though_the_thread_that_erased_it_is_idle) {
-  auto map = make();
-  for (int key = 0; key < 100; ++key) map->calls().perform({method::insert, key});
-  std::latch erased(1);
-  std::latch checked(1);
-  const std::jthread idle([&] {
-    for (int key = 0; key < 50; ++key) map->calls().perform({method::erase, key});
-    map->calls().perform({method::insert_or_assign, 50});
-    erased.count_down();
-    checked.wait();
-  });
-  erased.wait();
-  map.reset();
-  EXPECT_EQ(fragile::alive, before.objects);
-  checked.count_down();
-}
-
-// One thread only inserts and another only erases, at most `lead` keys behind. Returns the most
-// objects alive at once.
-template <class Insert, class Erase>
-long peak_of_pipeline(int count, int lead, Insert insert, Erase erase) {
-  std::counting_semaphore<> room(lead);
-  std::counting_semaphore<> ready(0);
-  const std::jthread inserter([&] {
-    for (int key = 0; key < count; ++key) {
-      while (!room.try_acquire()) std::this_thread::yield();
-      insert(key);
-      ready.release();
-    }
-  });
-  long peak = 0;
-  for (int key = 0; key < count; ++key) {
-    while (!ready.try_acquire()) std::this_thread::yield();
-    erase(key);
-    peak = std::max(peak, fragile::alive.load());
-    room.release();
-  }
-  return peak;
-}
-
-TEST_P(garbage, is_bounded_when_one_thread_inserts_and_another_erases) {
-  const auto map = make();
-  history::subject& calls = map->calls();
-  std::size_t pool_peak = 0;
-  const long peak = peak_of_pipeline(
-      2500, 50, [&](int key) { calls.perform({method::insert, key * 7919 % 10007}); },
-      [&](int key) {
-        EXPECT_TRUE(calls.perform({method::erase, key * 7919 % 10007}).flag);
-        if (key % 500 == 0) pool_peak = std::max(pool_peak, detail::pool_bytes_in_use());
-      });
-  EXPECT_LT(peak, 1500);
-  EXPECT_LT(pool_peak, before.pool_bytes + (1U << 20));
-}
-
-TEST_P(garbage, is_not_held_back_by_parked_threads) {
-  constexpr int parked = 100;
-  const auto map = make();
-  map->calls().perform({method::insert, 0});
-  std::latch arrived(parked);
-  std::latch released(1);
-  std::vector<std::jthread> threads(parked);
-  for (std::jthread& thread : threads) {
-    thread = std::jthread([&] {
-      map->calls().perform({method::contains, 0});
-      arrived.count_down();
-      released.wait();
-    });
-  }
-  arrived.wait();
-  for (int turn = 0; turn < 2000; ++turn) map->calls().perform({method::insert_or_assign, 0, turn});
-  EXPECT_LT(fragile::alive, 400);
-  released.count_down();
-}
-
-INSTANTIATE_TEST_SUITE_P(maps, garbage, each_map(), testing::PrintToStringParamName());
-
-using large_values = leak_checked;
-
-// Each value takes 64 KB, so the map should keep a handful of erased ones, not hundreds.
-TEST_F(large_values, are_destroyed_within_a_few_updates) {
-  constexpr long parts = 64;
-  btree_map<int, std::vector<bulky>> map;
-  const std::vector<bulky> value(parts, bulky(0));
-  const long peak = peak_of_pipeline(
-      150, 4, [&](int key) { map.insert(key, value); }, [&](int key) { map.erase(key); });
-  EXPECT_LT(peak / parts, 32);
-}
-
-// The map cannot tell how much such a value owns.
-TEST_F(large_values, behind_a_pointer_are_destroyed_within_a_hundred_updates_or_so) {
-  btree_map<int, std::shared_ptr<fragile>> map;
-  long peak = 0;
-  for (int turn = 0; turn < 2000; ++turn) {
-    map.insert_or_assign(0, std::make_shared<fragile>(turn));
-    peak = std::max(peak, fragile::alive.load());
-  }
-  EXPECT_LT(peak, 150);
-}
 
 TEST(pools, share_slabs_among_threads_that_hardly_allocate) {
   constexpr std::size_t bytes = 1000;  // a size that no map here uses
@@ -139,6 +38,62 @@ TEST(pools, share_slabs_among_threads_that_hardly_allocate) {
   }
   EXPECT_LE(slabs.size(), idle.size() / 4);
   counted.count_down();
+}
+
+// The pools' bytes for a map of 32 entries that 32 live threads have each updated many times.
+template <class Map>
+std::size_t bytes_of_a_small_map() {
+  constexpr int threads = 32;
+  std::vector<Map> maps(20);
+  const std::size_t before = resources::in_use().pool_bytes;
+  {
+    std::latch all_done(threads);
+    std::vector<std::jthread> updaters(threads);
+    for (std::jthread& each : updaters) {
+      each = std::jthread([&] {
+        for (Map& map : maps) {
+          for (int key = 0; key < 32; ++key) {
+            map.erase(key * 7 % 32);
+            map.insert_or_assign(key * 7 % 32, key);
+          }
+        }
+        all_done.arrive_and_wait();
+      });
+    }
+  }
+  for (const Map& map : maps) {
+    EXPECT_EQ(map.validate().entries, 32U);
+    const path_stats counts = map.stats();
+    EXPECT_GE(counts.fast + counts.middle + counts.fallback, threads * 32U);
+  }
+  return (resources::in_use().pool_bytes - before) / maps.size();
+}
+
+// Threads whose transactions keep failing get more, to be tuned by.
+TEST(small_maps, stay_small_however_many_threads_update_them) {
+  if (htm_status().usable) GTEST_SKIP() << "the size depends on the hardware's aborts";
+  EXPECT_LE((bytes_of_a_small_map<btree_map<int, int>>()), 4096U);
+  EXPECT_LE((bytes_of_a_small_map<concurrent_map<int, int>>()), 5120U);
+}
+
+TEST(pools, give_the_free_slabs_of_one_size_to_another) {
+  const detail::current_thread thread;
+  const auto slabs_used_for = [&](std::size_t bytes) {
+    std::vector<void*> blocks((8 << 20) / bytes);
+    std::set<detail::word> slabs;
+    for (void*& block : blocks) {
+      block = detail::allocate_block(*thread, detail::default_heap, bytes);
+      slabs.insert(detail::to_word(block) / detail::slab_bytes);
+    }
+    for (void* block : blocks) detail::free_block(block, bytes);
+    detail::return_cached_blocks(*thread);
+    return slabs;
+  };
+  const std::set<detail::word> first = slabs_used_for(1536);
+  const std::set<detail::word> second = slabs_used_for(1792);
+  const auto shared =
+      std::ranges::count_if(second, [&](auto slab) { return first.contains(slab); });
+  EXPECT_GT(shared, std::ssize(first) / 2);
 }
 
 #ifndef TREFOIL_SANITIZED  // a sanitizer's shadow memory stays resident

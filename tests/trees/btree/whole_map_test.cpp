@@ -8,6 +8,7 @@
 #include <random>
 
 #include "tests/support/stress.hpp"
+#include "tests/trees/btree/many_snapshots.hpp"
 
 namespace trefoil::test {
 namespace {
@@ -187,6 +188,41 @@ TEST(SnapshotsDeathTest, MustNotOutliveTheirMap) {
   EXPECT_DEATH(outlive(), "destroyed with a snapshot open");
 }
 #endif
+
+TEST(Snapshots, AreRightAndKeepOnlyWhatTheySeeWhenThousandsAreOpen) {
+  btree_map<int, witnessed_value> map;
+  snapshot_keeper keeper(map, 0, 90, 1);
+  for (const std::size_t most_open : {1500, 20, 300, 0}) {
+    for (int turn = 0; turn < 2500; ++turn) ASSERT_TRUE(keeper.take_turn(most_open));
+    map.reclaim();
+    EXPECT_EQ(keeper.alive(), keeper.visible());
+  }
+}
+
+TEST(ScanFrom, StopsAtItsLimitOrWhenTheCallbackSays) {
+  const pairs all = ascending(2000);
+  const number_map inline_entries(all);
+  const counted_map boxed_entries(all);
+  const auto check = [&](const auto& map, int lo, std::size_t limit, std::size_t wanted) {
+    std::vector<int> seen;
+    map.scan_from(lo, limit, [&](const auto& /*key*/, int value) {
+      seen.push_back(-value);
+      return seen.size() < wanted;
+    });
+    std::vector<int> expected(std::min({limit, wanted, all.size() - std::clamp(lo, 0, 2000)}));
+    std::iota(expected.begin(), expected.end(), std::max(lo, 0));
+    EXPECT_EQ(seen, expected) << lo << ' ' << limit << ' ' << wanted;
+  };
+  for (const int lo : {-5, 0, 26, 1990, 2000}) {
+    for (const std::size_t limit : {0UL, 1UL, 26UL, 100UL, 440UL, 448UL, 449UL, SIZE_MAX}) {
+      for (const std::size_t wanted : {7UL, SIZE_MAX}) {
+        check(inline_entries, lo, limit, wanted);
+        check(boxed_entries, lo, limit, wanted);
+      }
+    }
+  }
+  check(number_map(), 2000, 5, 5);
+}
 
 }  // namespace
 }  // namespace trefoil::test

@@ -1,5 +1,6 @@
 trefoil_test(containers_test
-  SOURCES allocators_test.cpp bounds_test.cpp interface_test.cpp iterators_test.cpp failures_test.cpp
+  SOURCES allocators_test.cpp bounds_test.cpp failures_test.cpp garbage_test.cpp interface_test.cpp
+    iterators_test.cpp
   LIBRARIES trefoil LABELS quick containers)
 target_compile_options(containers_test PRIVATE -O0)  # quick to compile
 

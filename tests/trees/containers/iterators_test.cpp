@@ -60,22 +60,14 @@ TEST(lookups, of_one_key_over_and_over_see_every_change) {
   }
 }
 
-TEST(lookups, keep_the_last_element_found_until_the_next_or_the_thread_ends) {
+TEST(lookups, keep_nothing_alive) {
   counted_map values;
-  for (const int key : {0, 1}) values.emplace(key, counted::watched);
-  const auto alive_after_erasing = [&](int key) {
-    values.erase(key);
-    for (int turn = 0; turn < 1500; ++turn) values.insert_or_assign(-1, 0);
-    return counted::watched_alive.load();
-  };
-  std::jthread([&] {
-    EXPECT_TRUE(values.contains(0));
-    EXPECT_EQ(alive_after_erasing(0), 2);
-    EXPECT_FALSE(values.contains(0));
-    EXPECT_TRUE(values.contains(1));
-    EXPECT_EQ(alive_after_erasing(1), 1);
-  }).join();
-  EXPECT_EQ(alive_after_erasing(1), 0);
+  values.emplace(0, counted::watched);
+  EXPECT_TRUE(values.contains(0));
+  values.erase(0);
+  values.reclaim();
+  EXPECT_EQ(counted::watched_alive, 0);
+  EXPECT_FALSE(values.contains(0));
 }
 
 TEST(iterators, keep_their_own_element_alive_and_no_other) {

@@ -1,15 +1,18 @@
-// Range erases and range loops under the scheduler, beside a thread that changes the keys around
-// their bounds. The range is [10, 20].
+// The containers' own protocols under the scheduler: the order of equal keys, borrowed keys, and
+// range erases and loops beside a thread that changes the keys around their bounds. The range is
+// [10, 20].
 #include <gtest/gtest.h>
 
 #include <trefoil/trees/concurrent_map.hpp>
 
 #include <algorithm>
+#include <map>
 #include <random>
 #include <set>
 
 #include "tests/engines/scheduler/explore.hpp"
 #include "tests/engines/scheduler/thread_records.hpp"
+#include "tests/maps/registry.hpp"
 
 namespace trefoil::scheduler {
 namespace {
@@ -155,6 +158,71 @@ TEST(a_loop_between_lower_bounds, does_not_start_beyond_its_erased_limit) {
     run({user, eraser}, {.exchange_thread_local = exchange_record});
   };
   EXPECT_EQ(explore(body, halting{}).failure, "");
+}
+
+// Each thread's values rise, so their order in the container shows that of the inserts.
+TEST(equal_keys, keep_the_order_of_their_inserts_beside_erases_and_splits) {
+  const auto body = [](std::uint64_t seed) {
+    tiny_container<true> all(options{.policy = path_policy::fallback_only});
+    const auto inserter = [&](int first) {
+      return [&, first] {
+        std::minstd_rand random(seed * 2 + first + 1);
+        for (int value = first; value < first + 12; ++value) {
+          const int key = static_cast<int>(random() % 3);
+          auto own = all.emplace(key, value).first;
+          if (random() % 3 != 0) continue;
+          all.erase(own);
+          all.emplace(key, ++value);
+          while (++own != all.end() && own->second != value) {
+          }
+          if (own == all.end()) fail("an element went before an erased one with its key");
+        }
+        detail::detach_thread();
+      };
+    };
+    detail::detach_thread();
+    run({inserter(0), inserter(100)}, {.exchange_thread_local = exchange_record});
+    all.validate();
+    std::map<std::pair<int, int>, int> latest;
+    for (const auto& [key, value] : all) {
+      if (std::exchange(latest[{key, value / 100}], value) > value)
+        fail("equal keys are out of order");
+    }
+  };
+  EXPECT_EQ(explore(body, seeded{.count = test::is_optimised ? 500U : 100U}).failure, "");
+}
+
+struct uncoded_order {
+  bool operator()(int a, int b) const { return a < b; }
+};
+
+TEST(borrowed_keys, are_given_back_when_threads_erase_their_lenders) {
+  using value = std::shared_ptr<int>;
+  const auto body = [](std::uint64_t seed) {
+    detail::containers::unique_map<int, value, uncoded_order,
+                                   std::allocator<std::pair<const int, value>>,
+                                   map_traits<debra, 4, 4>>
+        all(options{.policy = path_policy::fallback_only});
+    const auto counter = std::make_shared<int>();
+    for (int key = 0; key < 48; ++key) all.emplace(seed % 2 == 0 ? key : key * 11 % 48, counter);
+    const auto eraser = [&](std::uint64_t own_seed) {
+      return [&, own_seed] {
+        std::minstd_rand random(own_seed + 1);
+        for (int turn = 0; turn < 5; ++turn) {
+          const int key = static_cast<int>(random() % 48) | static_cast<int>(seed % 4);
+          turn % 3 == 0 ? void(all.insert_or_assign(key, counter)) : void(all.erase(key));
+        }
+        detail::detach_thread();
+      };
+    };
+    detail::detach_thread();
+    run({eraser(2 * seed), eraser(2 * seed + 1)}, {.exchange_thread_local = exchange_record});
+    all.reclaim();
+    if (counter.use_count() - 1 != static_cast<long>(all.validate().entries)) {
+      fail("an erased element is alive, or a live one is not");
+    }
+  };
+  EXPECT_EQ(explore(body, seeded{.count = test::is_optimised ? 500U : 50U}).failure, "");
 }
 
 INSTANTIATE_TEST_SUITE_P(containers, iterator_pairs,

@@ -4,6 +4,7 @@
 #include <trefoil/trees/detail/btree/bulk_load.hpp>
 #include <trefoil/trees/detail/btree/queries.hpp>
 #include <trefoil/trees/detail/btree/range_copy.hpp>
+#include <trefoil/trees/detail/btree/short_range.hpp>
 #include <trefoil/trees/detail/btree/update.hpp>
 #include <trefoil/trees/detail/btree/validate.hpp>
 #include <trefoil/trees/detail/keys/nan.hpp>
@@ -122,6 +123,7 @@ struct map_operations {
   }
 
   static std::optional<entry> pop(tree_type& tree, side edge) {
+    const removal_scope may_use_reserve;
     std::optional<entry> result;
     const auto take = [&](item found) { copy_entry(&found, result); };
     if (!updater<tree_type>(tree).pop(edge, take)) result.reset();
@@ -160,17 +162,20 @@ struct map_operations {
   template <class Lo, class Hi, class F>
   static void scan(tree_type& tree, const Lo& lo, const Hi& hi, F f) {
     auto visit = shown_to(f);
-    // Entries held out of line need a snapshot to keep them alive outside the epoch.
-    if constexpr (!entries::boxed && same_key<Lo, Key> && same_key<Hi, Key>) {
+    constexpr bool by_codes = !entries::boxed && same_key<Lo, Key> && same_key<Hi, Key>;
+    if constexpr (by_codes) {
       const auto lowest = tree.locator_of(lo).lowest;
       const auto limit = tree.locator_of(hi).lowest;
       if (lowest >= limit) return;
       range_copy<tree_type> copy;
       if (copy.read(tree, lowest, limit)) return copy.show(visit);
     }
-    scan_snapshot(tree, tree.locator_of(lo), [&](item each) {
-      return tree.entries.less(entries::key_of(each), hi) && visit(each);
-    });
+    scan_until<!by_codes>(tree, tree.locator_of(lo), hi, std::move(visit));
+  }
+
+  template <class Lo, class F>
+  static void scan_from(tree_type& tree, const Lo& lo, std::size_t limit, F f) {
+    scan_first(tree, tree.locator_of(lo), limit, shown_to(f));
   }
 
   template <class Lo, class F>

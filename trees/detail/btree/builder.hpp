@@ -164,6 +164,10 @@ class builder {
       return tree_.entries.make_separator(maker_.thread(), tree_.heap, entry, key);
     });
     to_pointer<stamped>(separator)->stamp.store(tree_.time.now(), relaxed);
+    if constexpr (requires { requires layout::entries_type::orders_by_birth; }) {
+      tree_.time.pass(tree_.entries.birth_of(entry.payload));
+    }
+    if constexpr (layout::codes_are_addresses) entry.key_code = tree_.entries.address_in(separator);
     return {entry.key_code, separator};
   }
 

@@ -63,7 +63,7 @@ class bulk_loader {
     std::size_t reach = 1;
     while (reach < leaves_) reach *= layout::max_degree;
     tree_.destroy_subtree(tree_.anchor.root.exchange(build(0, leaves_, reach, {})));
-    bump(own.size_change, static_cast<std::int64_t>(kept));
+    own.add_to_size(static_cast<std::int64_t>(kept));
     made_ = std::move(duplicates);
   }
 

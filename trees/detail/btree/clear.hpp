@@ -6,9 +6,10 @@
 
 namespace trefoil::detail::btree {
 
+// Returns how many objects it has retired.
 template <class Tree>
-void retire_detached(operation<Tree>& op, const typename Tree::reclaimer_type::hold& held,
-                     word root) noexcept {
+std::size_t retire_detached(operation<Tree>& op, const typename Tree::reclaimer_type::hold& held,
+                            word root) noexcept {
   using layout = typename Tree::layout;
   Tree& tree = op.tree();
   bookkeeper books(op);
@@ -47,11 +48,14 @@ void retire_detached(operation<Tree>& op, const typename Tree::reclaimer_type::h
   } else {
     books.retire({as_garbage(garbage::subtree, root), bytes});
   }
+  return objects;
 }
 
 template <class Tree>
 void clear(Tree& tree) {
+  const removal_scope may_use_reserve;
   operation<Tree> op(tree);
+  std::size_t objects = 0;
   {
     const typename Tree::reclaimer_type::hold held(op.thread());
     word root = 0;
@@ -60,13 +64,13 @@ void clear(Tree& tree) {
       root = child_now(tree.time, tree.anchor.root);
       if (!emptying.read_field(tree.anchor, tree.anchor.root, root)) return false;
       const word empty = builder<Tree>(op).make_leaf({}, 0, both_edges);
-      bookkeeper(op).reserve(Tree::layout::capacity +
-                             2);  // a lone leaf, its entries and a pruned list
+      // A lone leaf and its entries, after what a pruning retires.
+      bookkeeper(op).reserve(Tree::layout::capacity + 3);
       return emptying.replace(empty, effect::nothing);
     });
-    retire_detached(op, held, root);
+    objects = retire_detached(op, held, root);
   }
-  bookkeeper(op).flush();
+  bookkeeper(op).flush(objects);
 }
 
 }  // namespace trefoil::detail::btree

@@ -19,6 +19,9 @@ struct layout : Balance {
   using leaf = leaf_node<Traits::leaf_capacity, code_type>;
   using inner = inner_node<Traits::node_degree, code_type, coding::exact, coding::textual>;
 
+  // If so, the code of a separator is the address of its key, which saves a search one load.
+  static constexpr bool codes_are_addresses = requires { Entries::address_in(word{}); };
+
   static constexpr unsigned capacity = Traits::leaf_capacity;
   static constexpr unsigned max_degree = Traits::node_degree;
 

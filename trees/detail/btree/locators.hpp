@@ -68,6 +68,8 @@ struct key_locator {
 
   template <class Kernel>
   unsigned route(const typename Layout::inner& node, Kernel /*kernel*/) const {
+    if constexpr (Layout::codes_are_addresses)
+      prefetch(&node, cache_line, cache_line + sizeof node.codes);
     return route_among(node, 0, node.degree - 1);
   }
 
@@ -119,31 +121,36 @@ struct key_locator {
     return found;
   }
 
-  // No branch depends on a comparison, as none could be predicted. Instead both keys that may be
-  // compared next are fetched meanwhile.
+  // No branch depends on a comparison, as none could be predicted.
   template <class KeyAt>
   unsigned first_not_before(unsigned first, unsigned last, KeyAt key_at) const {
-    for (unsigned places = last - first + 1; places > 1;) {
-      const unsigned half = places / 2;
-      places -= half;
-      if (places > 1) {
-        prefetch_key(key_at, first + places / 2 - 1);
-        prefetch_key(key_at, first + half + places / 2 - 1);
+    unsigned places = last - first + 1;
+    if constexpr (std::is_reference_v<decltype(key_at(0))>) {
+      // Both keys that may be compared next are found and fetched meanwhile.
+      word middle = places > 1 ? to_word(std::addressof(key_at(first + places / 2 - 1))) : 0;
+      using stored = std::remove_reference_t<decltype(key_at(0))>;
+      while (places > 2) {
+        const unsigned half = places / 2;
+        places -= half;
+        const word lower = to_word(std::addressof(key_at(first + places / 2 - 1)));
+        const word upper = to_word(std::addressof(key_at(first + half + places / 2 - 1)));
+        __builtin_prefetch(reinterpret_cast<stored*>(lower));
+        __builtin_prefetch(reinterpret_cast<stored*>(upper));
+        const word all_if_before = -word{is_before(*reinterpret_cast<stored*>(middle))};
+        first += half & static_cast<unsigned>(all_if_before);
+        middle = lower ^ ((lower ^ upper) & all_if_before);
       }
-      const auto& middle = key_at(first + half - 1);
-      const bool is_before =
-          of_key == left ? entries.less(middle, key) : !entries.less(key, middle);
-      first += half & -unsigned{is_before};
+      return places == 2 ? first + is_before(*reinterpret_cast<stored*>(middle)) : first;
+    } else {
+      for (; places > 1; places -= places / 2) {
+        first += places / 2 & -unsigned{is_before(key_at(first + places / 2 - 1))};
+      }
+      return first;
     }
-    return first;
   }
 
-  template <class KeyAt>
-  static void prefetch_key([[maybe_unused]] KeyAt& key_at,
-                           [[maybe_unused]] unsigned index) noexcept {
-    if constexpr (std::same_as<typename Layout::coding, no_coding>) {
-      __builtin_prefetch(std::addressof(key_at(index)));
-    }
+  bool is_before(const auto& stored) const {
+    return of_key == left ? entries.less(stored, key) : !entries.less(key, stored);
   }
 };
 

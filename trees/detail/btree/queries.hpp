@@ -1,6 +1,6 @@
 // Reads that may span leaves.
 //
-// A short one first tries without writing anything: it reads its leaves, then checks that none has
+// A short one first tries without a shared write: it reads its leaves, then checks that none has
 // changed or been sealed. They were then all in the tree together when the check began, which is
 // the linearization point. Any other reads a snapshot. So no read is tried more than twice.
 #pragma once

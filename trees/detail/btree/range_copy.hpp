@@ -1,5 +1,5 @@
-// A short range of entries, copied from the present tree without writing anything; see queries.hpp.
-// The codes are exact, and the entries lie in their leaves.
+// What short_range.hpp does, with the vector kernels and no comparison of keys. The codes are
+// exact, and the entries lie in their leaves.
 #pragma once
 
 #include <trefoil/trees/detail/btree/queries.hpp>

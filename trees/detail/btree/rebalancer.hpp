@@ -2,6 +2,9 @@
 //
 // A violation is a provisional node or an underfull one. It stays on the search path of the update
 // that made it, and that update repairs the topmost violation on the path until there is none.
+//
+// The same steps can evict a separator. One between two leaves goes when those are evened out. One
+// higher up sinks a level when the nodes beside it share their children in a new way.
 #pragma once
 
 #include <trefoil/trees/detail/btree/shared_steps.hpp>
@@ -29,6 +32,19 @@ class rebalancer {
     }
   }
 
+  // The same, and evicts the separator with this code if it is on the right of the path. The one
+  // that rises in its place may be another thread's to evict, so the steps are limited.
+  template <class Locator>
+  [[gnu::noinline]] void repair(const Locator& locator, code evicted) {
+    constexpr unsigned most_steps = 256;
+    evicted_ = evicted;
+    for (unsigned step = 0; step < most_steps; ++step) {
+      if (!op_.run([&] { return repair_topmost(locator); })) return;
+    }
+    evicted_ = 0;
+    repair(locator);
+  }
+
  private:
   // Returns true if there is no violation on the path, or if it repaired one.
   template <class Locator>
@@ -45,6 +61,9 @@ class rebalancer {
       const word child = child_now(tree_.time, parent.children[index]);
       if (steps_.is_provisional(child) || is_underfull(child))
         return repair_child(upper, index, child);
+      if constexpr (layout::codes_are_addresses) {
+        if (parent.codes[index] == evicted_) return sink_separator(upper, index, child);
+      }
       if (is_leaf(child)) return true;
       upper = {&parent, &parent.children[index], child,
                upper.range.of_children(parent, index, index)};
@@ -80,6 +99,38 @@ class rebalancer {
                           : even_out<inner_contents>(change, top, children, first);
   }
 
+  // `top.child` and its child `index` have no violation.
+  [[gnu::noinline]] bool sink_separator(const child_link& top, unsigned index, word child) {
+    inner& parent = layout::as_inner(top.child);
+    const word sibling = child_now(tree_.time, parent.children[index + 1]);
+    const auto is_full = [](word node) {
+      return !is_leaf(node) && layout::as_inner(node).degree == layout::max_degree;
+    };
+    if (is_full(child) && is_full(sibling)) {
+      return split(
+          {&parent, &parent.children[index], child, top.range.of_children(parent, index, index)});
+    }
+    step_change change(op_);
+    const word* children = steps_.read_top(change, top);
+    if (children == nullptr || children[index] != child || children[index + 1] != sibling) {
+      return false;
+    }
+    if (steps_.is_provisional(sibling)) return lift_split(change, top, children, index + 1);
+    return is_leaf(child) ? even_out<leaf_contents>(change, top, children, index)
+                          : even_out<inner_contents>(change, top, children, index);
+  }
+
+  bool split(const child_link& full) {
+    step_change change(op_);
+    inner_contents all;
+    if (!change.read_field(*full.parent, *full.field, full.child) ||
+        !steps_.take(change, full.child, all)) {
+      return false;
+    }
+    const siblings halves = build_.divide(all, all.count / 2, full.range);
+    return change.replace(build_.make_parent(halves, full.range, true), effect::rebalances);
+  }
+
   bool lift_split(step_change& change, const child_link& top, const word* children,
                   unsigned index) {
     const word fresh = steps_.lift_split(change, top, children, index);
@@ -104,8 +155,12 @@ class rebalancer {
 
     constexpr unsigned roomy = (leaves ? layout::capacity : layout::max_degree) * 3 / 4;
     const bool join = both.count <= roomy || in_first == 0 || in_first == both.count;
-    const siblings nodes = build_.divide(both, join ? both.count : both.count / 2,
-                                         top.range.of_children(parent, first, first + 1));
+    unsigned cut = join ? both.count : both.count / 2;
+    if (cut == in_first && !leaves && evicted_ != 0) {
+      cut = both.count <= layout::max_degree ? both.count : std::min(cut + 1, layout::max_degree);
+    }
+    const siblings nodes =
+        build_.divide(both, cut, top.range.of_children(parent, first, first + 1));
     inner_contents all;
     build_.gather(all, parent, children, 0, first);
     build_.gather(all, nodes);
@@ -117,6 +172,7 @@ class rebalancer {
   Tree& tree_;
   builder<Tree> build_;
   shared_steps<Tree> steps_;
+  code evicted_ = 0;  // or 0
 };
 
 }  // namespace trefoil::detail::btree

@@ -2,6 +2,7 @@
 // state and its search. The other files of this folder hold its operations.
 #pragma once
 
+#include <trefoil/trees/detail/btree/dismantler.hpp>
 #include <trefoil/trees/detail/btree/locators.hpp>
 #include <trefoil/trees/detail/update/change.hpp>
 #include <trefoil/trees/detail/update/open_snapshot.hpp>
@@ -17,7 +18,6 @@ class tree : public tree_base<tree<Entries, Traits, Balance>, typename Traits::r
   using item = typename layout::item;
 
   static constexpr unsigned most_fresh_objects = Balance::most_fresh_objects;
-  static constexpr bool frees_locally = false;
 
   // Where a search ended. All of it held at one moment during the search.
   struct position {
@@ -102,7 +102,7 @@ class tree : public tree_base<tree<Entries, Traits, Balance>, typename Traits::r
   }
 
   // Calls `f` with each object below and including `child`, parents last. `enter` sees each child
-  // before its contents are read. Called in a hold, or at rest.
+  // before its contents are read. Called in a hold.
   template <class Enter, class F>
   void for_each_object(word child, const Enter& enter, const F& f) {
     enter(child);
@@ -152,6 +152,28 @@ class tree : public tree_base<tree<Entries, Traits, Balance>, typename Traits::r
                                              : tree::tree_base::birth_of(object);
   }
 
+  static retired as_plain(word object) noexcept {
+    const word address = object & ~flag_bits;
+    const garbage kind = kind_of(object);
+    if (kind == garbage::leaf) return plain_object(address, sizeof(leaf));
+    if (kind == garbage::inner) {
+      return plain_object(address, sizeof(inner),
+                          to_word(&layout::as_inner(object).past) - address);
+    }
+    if constexpr (Entries::boxed && Entries::plain_entries) {
+      if (kind == garbage::entry) return plain_entry(address, Entries::entry_bytes(address));
+    }
+    if constexpr (!layout::coding::exact && Entries::plain_separators) {
+      if (kind == garbage::separator)
+        return plain_object(address, Entries::separator_bytes(address));
+    }
+    return {};
+  }
+
+  bool dismantle(word subtree, std::ptrdiff_t& budget) noexcept {
+    return btree::dismantler<tree>(*this, budget).run(subtree & ~flag_bits);
+  }
+
   void destroy_own(garbage kind, word address) noexcept {
     if (kind == garbage::leaf) {
       destroy(&layout::as_leaf(address));
@@ -166,10 +188,8 @@ class tree : public tree_base<tree<Entries, Traits, Balance>, typename Traits::r
     }
   }
 
-  void destroy_subtree(word child) noexcept {
-    for_each_object(
-        child, [](word /*child*/) {}, [&](unlinked each) { this->destroy_object(each.object); });
-  }
+  // At rest.
+  void destroy_subtree(word child) noexcept { btree::dismantler<tree>(*this).run(child); }
 
   alignas(cache_line) const search_isa isa = best_search_isa();
   std::atomic<bool> repair_abandoned{false};  // so the tree may be out of balance, though valid

@@ -14,8 +14,9 @@ struct basic_decision {
   enum action { keep, put, remove };
 
   action what = keep;
-  Item entry{};               // to put, in place of the match if there is one
-  bool retires_match = true;  // if not, the entry that leaves the tree is the caller's
+  Item entry{};                 // to put, in place of the match if there is one
+  bool retires_match = true;    // if not, the entry that leaves the tree is the caller's
+  std::size_t owned_bytes = 0;  // by that entry, as far as its footprint cannot tell
 };
 
 template <class Tree>
@@ -41,14 +42,24 @@ class updater {
   // is `rank`. Returns whether the tree changed.
   template <detail_level Level, class Locator, class Decide>
   bool update(const Locator& locator, Decide decide) {
-    changed_ = op_.run([&] {
+    if (update_without_repair<Level>(locator, decide)) repair(locator);
+    return changed_;
+  }
+
+  template <detail_level Level, class Locator, class Decide>
+  bool update_without_repair(const Locator& locator, Decide& decide) {
+    return changed_ = op_.run([&] {
       const position at = op_.tree().template seek<Level>(locator);
       const decision chosen = decide(at);
       return chosen.what == decision::keep || apply(at, chosen, locator);
     });
-    if (changed_ && unbalanced_) [[unlikely]]
+  }
+
+  // `locator` leads to the leaf of the last update.
+  template <class Locator>
+  void repair(const Locator& locator) {
+    if (unbalanced_) [[unlikely]]
       repair_if_possible(op_, locator);
-    return changed_;
   }
 
   // Removes the outermost entry, after showing it to `take`. Returns false if there is none.
@@ -76,8 +87,16 @@ class updater {
                                            : effect::inserts;
   }
 
+  // What a value owns is only guessed. So that a map of a few huge values does not keep far more of
+  // them as garbage, the entries of a lone leaf weigh more.
   unlinked displaced(const position& at, const decision& chosen) const noexcept {
-    return at.place.match != 0 && chosen.retires_match ? op_.tree().entry_at(at.found) : unlinked{};
+    if (at.place.match == 0 || !chosen.retires_match) return {};
+    unlinked entry = op_.tree().entry_at(at.found);
+    if (!layout::entries_type::plain_entries && at.node->edges == both_edges) {
+      entry.bytes += 2 * tuning::epoch_bytes / std::max(at.state.count(), 8U);
+    }
+    if constexpr (layout::entries_type::boxed) entry.bytes += chosen.owned_bytes;
+    return entry;
   }
 
   template <class Locator>
@@ -121,6 +140,8 @@ class updater {
     if (!splits) {
       const outcome result = rewrite(at, contents, effect_of(at, chosen));
       if (result != outcome::declined) return result == outcome::committed;
+      // A copy frees as much as it takes.
+      op_.may_use_reserve(std::max(op_.thread().reserve, reserve_share::half));
     }
 
     detail::change<Tree, 1> change(op_);

@@ -92,6 +92,8 @@ class validator {
   static auto code_of_separator(item separator, unsigned skip) {
     if constexpr (layout::coding::textual) {
       return layout::coding::separator_code(layout::text_of_separator(separator), skip);
+    } else if constexpr (layout::codes_are_addresses) {
+      return entries_type::address_in(separator.payload);
     } else {
       return layout::entry_code(entries_type::separator_key(separator), skip);
     }

@@ -4,7 +4,7 @@
 // An advance searches for the element's place, which works whether or not the element is still
 // there. The search also notes the next few slots of the leaf, which later advances use for as long
 // as the leaf is unchanged. A thread also keeps the last element that it found by a number, and
-// finds it again without a search or an epoch.
+// finds it again without a search.
 #pragma once
 
 #include <trefoil/trees/detail/containers/gap.hpp>
@@ -67,7 +67,7 @@ class cursor {
   void stand_on(element& target) {
     slot_.protect(&target);
     element_ = &target;
-    if constexpr (Kind::multi) sequence_ = target.number();
+    if constexpr (Kind::multi) sequence_ = target.birth();
   }
 
   // Lookups. Each is linearized where the tree's own is.
@@ -166,30 +166,27 @@ class cursor {
   [[gnu::noinline]] static match look_up(tree_type& tree, const K& key) {
     const current_thread thread;
     const auto locator = tree.locator_of(key);
+    const typename reclaimer::hold held(*thread);
+    word found = 0;
     if constexpr (requires { requires sizeof locator.lowest == sizeof(word); }) {
-      hazard_slot* const slot = free_hazard_slot(*thread);
-      last_find& last = block_of(slot)->last;
+      last_find& last = notes_of(*thread).found;
       const auto number = static_cast<word>(locator.lowest);
-      word found = last.object.load(relaxed);
+      const word epoch = reclaimer::epoch();
       // Linearization point of a repeat: the load of the flag. An erase sets it before its commit,
       // and an unsafe_ removal changes the serial.
-      if (last.key != number || last.structure != tree.serial ||
-          to_pointer<element>(found)->erased()) {
-        const typename reclaimer::hold held(*thread);
+      if (last.key != number || last.tree_serial != tree.serial || last.epoch != epoch ||
+          to_pointer<element>(last.element)->erased()) {
         const auto seen = tree.look_up(locator);
         if (seen.found == 0) return {};
-        found = seen.payload;
-        last.structure = tree.serial;
-        last.key = number;
-        last.object.store(found, release);  // partner: the load in `scan_hazards`
+        last = {tree.serial, number, seen.payload, epoch};
       }
-      return {to_pointer<element>(found), slot->take(found)};
+      found = last.element;
     } else {
-      const typename reclaimer::hold held(*thread);
       const auto seen = tree.look_up(locator);
       if (seen.found == 0) return {};
-      return {to_pointer<element>(seen.payload), free_hazard_slot(*thread)->take(seen.payload)};
+      found = seen.payload;
     }
+    return {to_pointer<element>(found), free_hazard_slot(*thread)->take(found)};
   }
 
   static heading heading_to(side way) noexcept { return static_cast<heading>(way); }
@@ -301,7 +298,7 @@ class cursor {
   element* element_ = nullptr;
   hazard slot_;
   word home_ = 0;           // the tree, or its handle
-  word sequence_ : 62 = 0;  // a copy: the graveyard overwrites the element's
+  word sequence_ : 62 = 0;  // its birth, which a merge may change
   heading heading_ : 2 = heading::none;
 
   word upcoming_ = 0;  // slots of the witness's leaf towards `heading_`, the next one lowest

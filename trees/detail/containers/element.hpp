@@ -8,14 +8,27 @@
 
 namespace trefoil::detail::containers {
 
-// One word: two flags, and a number. In a tree the number is the element's sequence if keys may
-// repeat, and its birth if not. In the graveyard it is the link to the next element.
+class element_header;
+
+// Keeps an element alive for the separators that borrow its key.
+struct loan {
+  loan(word born, element_header* element) noexcept : birth(born), lender(element) {}
+
+  std::atomic<word> users{1};  // those separators, and the element's place in its tree
+  word birth;
+  element_header* lender;  // null if it has left the tree for good, by an unsafe_ removal
+};
+
+// One word: three flags, and the element's birth or else the address of its loan.
 class element_header {
  public:
-  word number() const noexcept { return bits_.load(relaxed) >> 2; }
+  word birth() const noexcept {
+    const word bits = bits_.load(acquire);  // partner: the CAS in `lend`
+    return (bits & lent_flag) != 0 ? to_pointer<loan>(bits)->birth : bits >> flag_count;
+  }
 
-  // Published by the commit that links the element.
-  void enter_tree(word number) noexcept { bits_.store(number << 2, relaxed); }
+  // Published by the commit that links the element, which has no loan.
+  void enter_tree(word birth) noexcept { bits_.store(birth << flag_count, relaxed); }
 
   // Set before the commit that erases the element. If that commit throws, the flag stays: it only
   // ever makes a loop stop at the element's key, or a lookup search.
@@ -26,12 +39,37 @@ class element_header {
   void note_merged() noexcept { bits_.fetch_or(merged_flag); }
   bool merged() const noexcept { return (bits_.load() & merged_flag) != 0; }
 
-  element_header* next() const noexcept { return to_pointer<element_header>(bits_.load(relaxed)); }
-  void link(element_header* next) noexcept { bits_.store(to_word(next) | erased_flag, relaxed); }
+  loan* current_loan() const noexcept {
+    const word bits = bits_.load();
+    return (bits & lent_flag) != 0 ? to_pointer<loan>(bits) : nullptr;
+  }
+
+  // Its loan, which it gets now if it has none. Called in an epoch that sees it in its tree.
+  loan& lend(thread_record& thread, heap_id heap) {
+    word bits = bits_.load();
+    if ((bits & lent_flag) != 0) return *to_pointer<loan>(bits);
+    loan* fresh = create<loan>(thread, heap, bits >> flag_count, this);
+    while (!bits_.compare_exchange_weak(bits, to_word(fresh) | (bits & flag_bits) | lent_flag)) {
+      if ((bits & lent_flag) != 0) {
+        destroy(fresh);
+        return *to_pointer<loan>(bits);
+      }
+    }
+    return *fresh;
+  }
+
+  // No other thread uses it. `other` may be null.
+  void set_loan(loan* other) noexcept {
+    const word flags = bits_.load(relaxed) & (erased_flag | merged_flag);
+    bits_.store(flags | (other != nullptr ? to_word(other) | lent_flag : birth() << flag_count),
+                relaxed);
+  }
 
  private:
+  static constexpr unsigned flag_count = 3;
   static constexpr word erased_flag = 1;
   static constexpr word merged_flag = 2;
+  static constexpr word lent_flag = 4;
 
   std::atomic<word> bits_{0};
 };
@@ -66,6 +104,11 @@ class element_factory {
   static constexpr bool pooled = std::is_same_v<rebound, std::allocator<Element>>;
 
  public:
+  // Whether `dispose` only gives a block back to the pools.
+  static constexpr bool makes_plain_blocks =
+      pooled && fits_block<Element> &&
+      std::is_trivially_destructible_v<decltype(std::declval<Element&>().value)>;
+
   explicit element_factory(const Allocator& allocator) noexcept : allocator_(allocator) {}
 
   template <class... Args>

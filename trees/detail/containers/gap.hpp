@@ -7,9 +7,11 @@
 //
 // A program that changes the container itself may expect what std::map does, where a bound is just
 // its element. So a gap stands only for the thread that took the bound, and only until that thread
-// inserts. Any unsafe_ removal voids it too, since that may have destroyed the predecessor.
+// inserts, or has inserted into more trees than it can remember. Any unsafe_ removal voids it too,
+// since that may have destroyed the predecessor.
 #pragma once
 
+#include <trefoil/trees/detail/containers/thread_notes.hpp>
 #include <trefoil/trees/detail/containers/tree.hpp>
 
 namespace trefoil::detail::containers {
@@ -46,9 +48,7 @@ class gap {
     if (view_key<typename Kind::key_type> && predecessor() != nullptr && predecessor()->erased())
       return false;
     const current_thread thread;
-    if (!thread->issued(taken_)) return false;
-    const shard* own = tree.shards.find(*thread);
-    return own == nullptr || own->last_insert < taken_;
+    return thread->issued(taken_) && notes_of(*thread).inserts.into(&tree) < taken_;
   }
 
   // The gap stands, and `earlier` is before the bound.

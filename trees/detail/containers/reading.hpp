@@ -1,6 +1,7 @@
 // The first layer of the drop-in containers: the tree, and the members that only read it.
 #pragma once
 
+#include <trefoil/trees/detail/btree/short_range.hpp>
 #include <trefoil/trees/detail/btree/validate.hpp>
 #include <trefoil/trees/detail/containers/node_handle.hpp>
 #include <trefoil/trees/detail/containers/range.hpp>
@@ -183,9 +184,9 @@ class reading {
   void scan(const key_arg<Lo>& lo, const key_arg<Hi>& hi, F f) const {
     tree_type* tree = searchable(lo);
     if (tree == nullptr || is_unordered<key_compare, key_type>(hi)) return;
-    btree::scan_snapshot(*tree, tree->locator_of(lo), [&](typename tree_type::item each) {
+    btree::scan_until(*tree, tree->locator_of(lo), hi, [&](typename tree_type::item each) {
       const element& found = tree->entries.element_of(each);
-      if (!tree->entries.less(found.key(), hi)) return false;
+
       if constexpr (Kind::is_set) {
         return call_and_continue(f, found.value);
       } else {

@@ -3,12 +3,16 @@
 // A separator outlives the element that it came from. If keys have codes it needs only the code or
 // the text, and of a view it copies the elements (key_order.hpp). Any other key may be move-only,
 // own something, or point to something that the user frees once the element is gone. So there the
-// separator borrows the element's key, through a hazard slot, and an unsafe_ removal lends it
-// another (updates.hpp).
+// separator borrows the element's key, which keeps the element alive. Whoever removes the element
+// evicts the separator, or lends it another key (updates.hpp).
+//
+// Equal keys are ordered by their births. So the clock must have passed the birth of an element
+// before an equal one can follow it: an insert moves it past its predecessor's, and so do an erase
+// and a new separator, after which the predecessor may be out of sight. Most find it past already.
 #pragma once
 
 #include <trefoil/trees/detail/btree/queries.hpp>
-#include <trefoil/trees/detail/containers/graveyard.hpp>
+#include <trefoil/trees/detail/containers/element.hpp>
 #include <trefoil/trees/detail/containers/ordering.hpp>
 #include <trefoil/trees/detail/keys/nan.hpp>
 #include <trefoil/trees/detail/keys/value_entries.hpp>
@@ -55,6 +59,7 @@ class element_entries {
   using element = typename Kind::element_type;
   using key_coding = coding_for<Key, Compare, Kind::multi ? 64 : 128>;  // a tie is of 64-bit codes
   using order_type = key_order<Key, Compare>;
+  using factory = element_factory<element, typename Kind::allocator_type>;
 
  public:
   using settings = typename Kind::settings;
@@ -62,53 +67,43 @@ class element_entries {
 
   using item = basic_item<typename coding::code_type>;
 
-  struct borrowing_separator : stamped {
-    borrowing_separator(const order_type& /*order*/, const element& from, const Key& /*key*/)
-        : stamped{0} {
-      borrow(from);
-    }
+  // With codes a separator is a `text_separator`, whose text is empty unless they are textual.
+  static constexpr bool borrows_keys = std::same_as<key_coding, no_coding>;
 
-    // Cannot fail after the first time.
-    void borrow(const element& from) {
-      slot.protect(&from);
-      lender = &from;
-      sequence = from.number();
-    }
+  // A view is borrowed only if the comparator accepts no copy.
+  struct separator : stamped {
+    separator(const order_type& order, const element& from, const Key& key)
+        : stamped{0}, birth(from.birth()), copy(order, key) {}
 
-    const Key& key() const noexcept { return lender->key(); }
+    bool needs_loan() const noexcept { return !copy.owns_elements(); }
 
-    word sequence;
-    const element* lender;
-    hazard slot;
-  };
-
-  // Borrows only if the comparator accepts no copy.
-  struct view_separator : stamped {
-    view_separator(const order_type& order, const element& from, const Key& key)
-        : stamped{0}, sequence(from.number()), copy(order, key) {
-      borrow(from);
-    }
-
-    void borrow(const element& from) {
-      if (copy.owns_elements()) return;
-      slot.protect(&from);
-      sequence = from.number();
+    void borrow(loan& from) noexcept {
+      from.users.fetch_add(1);
+      borrowed = &from;
+      birth = from.birth;
     }
 
     const Key& key() const noexcept {
-      return copy.owns_elements() ? copy.get() : slot.get<element>()->key();
+      if constexpr (view_key<Key>) {
+        if (borrowed == nullptr) return copy.get();
+      }
+      return static_cast<const element*>(borrowed->lender)->key();
     }
 
-    word sequence;
-    kept_key<Key> copy;
-    hazard slot;
+    struct no_copy {
+      no_copy(const order_type& /*order*/, const Key& /*key*/) noexcept {}
+      static bool owns_elements() noexcept { return false; }
+    };
+
+    word birth;
+    loan* borrowed = nullptr;
+    [[no_unique_address]] std::conditional_t<view_key<Key>, kept_key<Key>, no_copy> copy;
   };
 
-  // With codes a separator is a `text_separator`, whose text is empty unless they are textual.
-  static constexpr bool borrows_keys = std::same_as<key_coding, no_coding>;
-  using separator = std::conditional_t<view_key<Key>, view_separator, borrowing_separator>;
-
   static constexpr bool boxed = true;
+  static constexpr bool orders_by_birth = Kind::multi;
+  static constexpr bool plain_separators = !borrows_keys;
+  static constexpr bool plain_entries = !borrows_keys && factory::makes_plain_blocks;
 
   explicit element_entries(const settings& chosen)
       : order_(chosen.compare), factory_(chosen.allocator) {}
@@ -129,7 +124,7 @@ class element_entries {
     if constexpr (coding::lossless) {
       return coding::decode(from.key_code);
     } else {
-      return place(element_of(from).key(), Kind::multi ? element_of(from).number() : 0);
+      return place(element_of(from).key(), Kind::multi ? element_of(from).birth() : 0);
     }
   }
 
@@ -137,13 +132,23 @@ class element_entries {
     if constexpr (coding::exact) {
       return coding::decode(from.key_code);
     } else if constexpr (borrows_keys) {
-      const separator& own = *to_pointer<separator>(from.payload);
-      return place(own.key(), own.sequence);
+      return place(*reinterpret_cast<const Key*>(from.key_code),
+                   to_pointer<separator>(from.payload)->birth);
     } else if constexpr (coding::textual) {
       return place(coded_separator(from.payload).text(), coded_separator(from.payload).value());
     } else {
       return place(key_coding::decode(from.key_code), coded_separator(from.payload).value());
     }
+  }
+
+  static code address_of(const Key& key) noexcept {
+    return static_cast<code>(to_word(std::addressof(key)));
+  }
+
+  static code address_in(word payload) noexcept
+    requires borrows_keys
+  {
+    return address_of(to_pointer<separator>(payload)->key());
   }
 
   template <class A, class B>
@@ -157,17 +162,26 @@ class element_entries {
 
   word make_separator(thread_record& thread, heap_id heap, item from, const auto& key) const {
     if constexpr (borrows_keys) {
-      return to_word(create<separator>(thread, heap, order_, element_of(from), key));
+      separator* made = create<separator>(thread, heap, order_, element_of(from), key);
+      try {
+        if (made->needs_loan()) made->borrow(element_of(from).lend(thread, heap));
+      } catch (...) {
+        destroy(made);
+        throw;
+      }
+      return to_word(made);
     } else {
       stored_text text;
       if constexpr (coding::textual) text = key;
-      return to_word(text_separator::make(thread, heap, 0, text, element_of(from).number()));
+      return to_word(text_separator::make(thread, heap, 0, text, element_of(from).birth()));
     }
   }
 
-  static void destroy_separator(word payload) noexcept {
+  void destroy_separator(word payload) noexcept {
     if constexpr (borrows_keys) {
+      loan* const borrowed = to_pointer<separator>(payload)->borrowed;
       destroy(to_pointer<separator>(payload));
+      if (borrowed != nullptr) stop_using(*borrowed);
     } else {
       coded_separator(payload).destroy();
     }
@@ -179,9 +193,7 @@ class element_entries {
 
   static std::size_t entry_bytes(word /*payload*/) noexcept { return sizeof(element); }
 
-  static word birth_of(word payload) noexcept {
-    return Kind::multi ? 0 : to_pointer<element>(payload)->number();
-  }
+  static word birth_of(word payload) noexcept { return to_pointer<element>(payload)->birth(); }
 
   // The value is not looked at: its user may be writing it.
   static std::size_t footprint(word /*payload*/) noexcept {
@@ -190,32 +202,23 @@ class element_entries {
 
   void destroy_entry(word payload) noexcept {
     element& dead = *to_pointer<element>(payload);
-    closed_ ? factory_.dispose(&dead) : graveyard_.bury(dead, footprint(payload), disposer());
+    loan* const lent = borrows_keys ? dead.current_loan() : nullptr;
+    lent != nullptr ? stop_using(*lent) : factory_.dispose(&dead);
   }
 
-  // For the tree's destructor: from now on, iterators keep nothing alive.
-  void close() noexcept {
-    closed_ = true;
-    graveyard_.empty(disposer());
+  void stop_using(loan& lent) noexcept {
+    if (lent.users.fetch_sub(1) != 1) return;
+    if (lent.lender != nullptr) factory_.dispose(static_cast<element*>(lent.lender));
+    destroy(&lent);
   }
-
-  // Above the sequence of every element and separator that the caller has seen.
-  word next_sequence() noexcept { return last_sequence_.fetch_add(1) + 1; }
 
  private:
   static text_separator& coded_separator(word payload) noexcept {
     return *to_pointer<text_separator>(payload);
   }
 
-  auto disposer() noexcept {
-    return [this](element_header& dead) { factory_.dispose(static_cast<element*>(&dead)); };
-  }
-
   [[no_unique_address]] order_type order_;
-  [[no_unique_address]] element_factory<element, typename Kind::allocator_type> factory_;
-  bool closed_ = false;
-  alignas(cache_line) atomic<word> last_sequence_{0};  // apart from what lookups read
-  graveyard graveyard_;
+  [[no_unique_address]] factory factory_;
 };
 
 // Every leaf with a separator on its right has two elements, so that one can lend its key when the
@@ -243,8 +246,6 @@ class element_tree : public btree::tree<element_entries<Kind>, typename Kind::tr
 
   element_tree(const typename Kind::settings& settings, const options& chosen)
       : element_tree::tree(settings, chosen) {}
-
-  ~element_tree() { this->entries.close(); }
 
   // Unlike the address, never reused. Each unsafe_ removal draws another.
   word serial = current_thread()->next_serial();

@@ -3,6 +3,7 @@
 
 #include <trefoil/trees/detail/btree/update.hpp>
 #include <trefoil/trees/detail/containers/cursor.hpp>
+#include <trefoil/trees/detail/containers/recall.hpp>
 
 namespace trefoil::detail::containers {
 
@@ -20,24 +21,31 @@ class updates {
 
  public:
   // Links `*owned`, and nulls `owned` if it did. Returns the element with that key, and whether the
-  // key was absent. An equal key goes after the others: its sequence is drawn after the search, and
-  // all such inserts commit in one leaf.
+  // key was absent. An equal key goes after the others: it is born after the search, and all such
+  // inserts commit in one leaf.
   static std::pair<cursor<Kind>, bool> link(tree_type& tree, element*& owned, if_present rule) {
     element& fresh = *owned;
     check_insertable<typename Kind::key_compare>(fresh.key());
     std::pair<cursor<Kind>, bool> result{cursor<Kind>(tree), false};
     auto locator = tree.locator_of(fresh.key());
     if constexpr (Kind::multi) locator.of_key = right;
+    code evicted = 0;
     const auto decide = [&](const position& at) -> decision {
       result.second = at.place.match == 0;
       if (!result.second && rule == if_present::keep) {
         result.first.stand_on(entries::element_of(at.found));
         return {};
       }
-      fresh.enter_tree(Kind::multi ? tree.entries.next_sequence() : tree.time.now());
+      decision put{decision::put, {locator.code_in(*at.node, fresh.key()), to_word(&fresh)}};
+      if constexpr (Kind::multi) pass_equal_predecessor(tree, at, put.entry.key_code);
+      fresh.enter_tree(tree.time.now());
       result.first.stand_on(fresh);  // which also keeps the locator's key alive
-      if (!result.second) entries::element_of(at.found).mark_erased();
-      return {decision::put, {locator.code_in(*at.node, fresh.key()), to_word(&fresh)}};
+      evicted = 0;
+      if (!result.second) {
+        evicted = doom(tree, entries::element_of(at.found));
+        put.owned_bytes = bytes_owned_by(fresh.value);  // the old value's user may be writing it
+      }
+      return put;
     };
 
     // The thread may be cancelled while it rebalances.
@@ -49,7 +57,9 @@ class updates {
       }
     } update{updater(tree), owned};
     if (update.writer.template update<detail_level::rank>(locator, decide)) {
-      bookkeeper(update.writer.op()).note_insert();
+      thread_record& thread = update.writer.op().thread();
+      notes_of(thread).inserts.note(&tree, thread.next_serial());
+      evict(update.writer, locator, evicted);
     }
     return result;
   }
@@ -57,16 +67,22 @@ class updates {
   // Erases the element at `place`, unless `only` names another.
   template <class K>
   static bool erase(tree_type& tree, const K& place, const element* only = nullptr) {
+    const removal_scope may_use_reserve;
+    code evicted = 0;
     hazard lender;  // `place` may lie in the element, and rebalancing needs it
     const auto decide = [&](const position& at) -> decision {
       if (at.place.match == 0) return {};
       element& found = entries::element_of(at.found);
       if (only != nullptr && only != &found) return {};
       if constexpr (!layout::coding::exact) lender.protect(&found);
-      found.mark_erased();
+      evicted = doom(tree, found);
       return {decision::remove};
     };
-    return updater(tree).template update<detail_level::match>(tree.locator_of(place), decide);
+    updater writer(tree);
+    const auto locator = tree.locator_of(place);
+    if (!writer.template update<detail_level::match>(locator, decide)) return false;
+    evict(writer, locator, evicted);
+    return true;
   }
 
   static bool erase_at(const cursor<Kind>& at) { return erase(*at.tree(), at.place(), at.get()); }
@@ -76,6 +92,7 @@ class updates {
   // more. Returns false if it declined, or the element had been erased.
   template <class Accept>
   static bool detach(const cursor<Kind>& at, Accept accept) {
+    const removal_scope may_use_reserve;
     tree_type& tree = *at.tree();
     // It frees garbage only at its end, when the loan is settled: a destructor may use the tree.
     updater writer(tree);
@@ -83,62 +100,70 @@ class updates {
     const typename tree_type::reclaimer_type::hold held(thread);  // the separator may be retired
     const auto& place = at.place();
     const auto locator = tree.locator_of(place);
-    const loan due = loan_of(writer.op(), locator);
+    recall<Kind> own_key(writer.op(), *at.get(), locator);
 
     bool asked = false;
     bool accepted = false;
     bool needs_copy = false;
-    const auto decide = [&](const position& found) -> decision {
+    auto decide = [&](const position& found) -> decision {
       if (found.place.match == 0 || found.found.payload != to_word(at.get())) return {};
       // Only an edit in place cannot fail, so a leaf that a failure left sealed is copied first.
       needs_copy = found.state.has(btree::leaf_state::sealed);
       if (needs_copy) return {decision::put, found.found, false};
-      if (!std::exchange(asked, true)) accepted = accept();
+      if (!std::exchange(asked, true)) {
+        if constexpr (Kind::multi) tree.time.pass(at.get()->birth());
+        accepted = own_key.ask(accept);
+      }
       if (accepted) tree.serial = thread.next_serial();
       return {accepted ? decision::remove : decision::keep, {}, false};
     };
     do {  // NOLINT(bugprone-infinite-loop): `decide` sets the flag
-      writer.template update<detail_level::rank>(locator, decide);
+      writer.template update_without_repair<detail_level::rank>(locator, decide);
     } while (needs_copy);
-    if constexpr (entries::borrows_keys) {
-      if (accepted && due.borrower != nullptr) due.borrower->borrow(*due.next_lender);
+    if (!accepted) return false;
+    if (const element* next_lender = own_key.finish()) {
+      const auto& next_place = entries::place(next_lender->key(), next_lender->birth());
+      writer.repair(tree.locator_of(next_place));
+    } else {
+      writer.repair(locator);
     }
-    return accepted;
+    return true;
   }
 
  private:
-  // The separator with an element's key, which it borrows from that element or from one that it
-  // replaced; and the element before it in its leaf. Once the first is gone no key lies between the
-  // two, so the separator may take the other's.
-  struct loan {
-    typename entries::separator* borrower = nullptr;
-    const element* next_lender = nullptr;
-  };
+  static std::size_t bytes_owned_by(const typename Kind::value_type& value) noexcept {
+    if constexpr (Kind::is_set) {
+      return 0;  // a set replaces nothing
+    } else {
+      return owned_bytes(value.second);
+    }
+  }
+
+  // Only a key with the same code can be equal.
+  static void pass_equal_predecessor(tree_type& tree, const position& at, code own) noexcept {
+    const slot_mask alike = at.place.before & at.node->equal_to(own, scalar_kernel{});
+    if (alike == 0) return;
+    slot_table order;
+    const unsigned count = at.node->sort_slots(at.state, alike, order);
+    tree.time.pass(entries::element_of(at.node->at(order.at[count - 1])).birth());
+  }
+
+  // Before the commit that removes `found`. Returns the code of the separator that may borrow its
+  // key, or 0.
+  static code doom(tree_type& tree, element& found) noexcept {
+    found.mark_erased();
+    if constexpr (Kind::multi) tree.time.pass(found.birth());
+    return entries::borrows_keys && found.current_loan() != nullptr
+               ? entries::address_of(found.key())
+               : 0;
+  }
 
   template <class Locator>
-  static loan loan_of([[maybe_unused]] operation<tree_type>& op,
-                      [[maybe_unused]] const Locator& locator) {
+  static void evict([[maybe_unused]] updater& writer, [[maybe_unused]] const Locator& locator,
+                    [[maybe_unused]] code separator) {
     if constexpr (entries::borrows_keys) {
-      tree_type& tree = op.tree();
-      for (;;) {
-        btree::leaf_cursor<tree_type, present_reader<tree_type>> leaves({&tree});
-        leaves.seek(locator);
-        const auto range = leaves.range();
-        const item fence = range.fences[right];
-        if (!range.bounded(right) ||
-            tree.entries.less(locator.key, entries::separator_key(fence))) {
-          break;
-        }
-        btree::leaf_view<tree_type> view;
-        view.open(tree, *leaves.leaf());
-        if (view.count >= 2) {
-          return {to_pointer<typename entries::separator>(fence.payload),
-                  &entries::element_of(view[view.count - 2])};
-        }
-        btree::rebalancer<tree_type>(op).repair(locator);  // a failure cut an earlier one short
-      }
+      if (separator != 0) btree::repair_if_possible(writer.op(), locator, separator);
     }
-    return {};
   }
 };
 

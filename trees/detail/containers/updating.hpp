@@ -128,6 +128,10 @@ class updating : public reading<Kind> {
     return erased;
   }
 
+  void reclaim() {
+    if (tree_type* tree = this->tree_.existing()) tree->reclaim();
+  }
+
   // Removal while no other thread uses the container.
 
   void clear() noexcept { this->tree_.reset(); }
@@ -231,15 +235,15 @@ class updating : public reading<Kind> {
     }
   }
 
-  // Links an element that is still in another container. If it stays there, so does its number.
+  // Links an element that is still in another container. If it stays there, so does its birth.
   bool adopt(element& foreign) {
     struct restorer {
       element* unlinked;
-      word number;
+      word birth;
       ~restorer() {
-        if (unlinked != nullptr) unlinked->enter_tree(number);
+        if (unlinked != nullptr) unlinked->enter_tree(birth);
       }
-    } guard{&foreign, foreign.number()};
+    } guard{&foreign, foreign.birth()};
     const bool linked =
         updates<Kind>::link(this->tree_.get(), guard.unlinked, if_present::keep).second;
     if (linked) foreign.note_merged();

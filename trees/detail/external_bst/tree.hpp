@@ -52,9 +52,6 @@ class tree : public tree_base<tree<Entries, Traits, Rules>, typename Traits::rec
   // The nodes of the largest step; or an entry, a separator, two leaves and their parent.
   static constexpr unsigned most_fresh_objects = 5;
 
-  // See collector.hpp. Its garbage is many small nodes, and no user code runs when they go.
-  static constexpr bool frees_locally = !Entries::boxed;
-
   tree(const typename Entries::settings& settings, const options& chosen)
       : tree::tree_base(chosen), entries(settings) {
     const current_thread thread;

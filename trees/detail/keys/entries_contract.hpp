@@ -19,6 +19,10 @@ concept stored_entries =
       { Entries::boxed } -> std::convertible_to<bool>;  // a payload is the address of an entry
       { entries.less(Entries::key_of(entry), Entries::separator_key(entry)) } -> std::same_as<bool>;
 
+      // Whether they are only memory, of the sizes given below; see collector.hpp.
+      { Entries::plain_entries } -> std::convertible_to<bool>;
+      { Entries::plain_separators } -> std::convertible_to<bool>;
+
       // Only an entry that is boxed has these.
       { Entries::entry_bytes(address) } -> std::same_as<std::size_t>;
       { Entries::footprint(address) } -> std::same_as<std::size_t>;  // with a guess at what it owns

@@ -72,6 +72,8 @@ class value_entries {
 
   static constexpr bool boxed = !(coding::lossless && plain_value && sizeof(T) <= sizeof(word));
   static constexpr bool keeps_pairs = std::same_as<box, pair_box<Key, T>>;
+  static constexpr bool plain_entries = is_plain_block<box>;
+  static constexpr bool plain_separators = coding::textual || is_plain_block<separator_box>;
 
   explicit value_entries(const Compare& compare) : order(compare) {}
 

@@ -31,6 +31,7 @@ concept map_contract = requires(Tree& tree, const Key& key, const T& value, any_
   { Operations::can } -> std::convertible_to<abilities>;
   { tree.size() } -> std::same_as<std::size_t>;
   { tree.stats() } -> std::same_as<path_stats>;
+  tree.reclaim();
   { Operations::find(tree, key, f) } -> std::same_as<bool>;
   // An entry equivalent to the key if there is one, and otherwise a later one or none.
   { Operations::find_candidate(tree, key, f) } -> std::same_as<bool>;

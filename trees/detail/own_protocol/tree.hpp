@@ -10,8 +10,6 @@ namespace trefoil::detail::own_protocol {
 template <class Tree, class Key, class T, class Compare, reclaimer Reclaimer>
 class tree : public tree_base<Tree, Reclaimer> {
  public:
-  static constexpr bool frees_locally = false;
-
   using key_type = Key;
   using mapped_type = T;
   using key_compare = Compare;

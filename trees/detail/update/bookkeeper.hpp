@@ -22,12 +22,32 @@ class bookkeeper {
   void retire(unlinked what) noexcept { op_.retire(what, tree_.time.death()); }
   void retire_unseen(unlinked what) noexcept { op_.retire(what, 0); }  // by any snapshot
 
-  // Frees as much garbage as running operations allow.
-  void flush() noexcept {
+  void retire_block(void* block, std::size_t bytes) noexcept {  // from `allocate_bytes`
+    op_.collector_.retire_plain(plain_object(to_word(block), bytes), bytes);
+  }
+
+  // Frees as much garbage as running operations allow. The caller has retired `own` objects.
+  void flush(std::size_t own) noexcept {
     assert(op_.phase_ == operation<Tree>::phase::idle &&
            "an attempt would hold its own garbage back");
-    shard_.bags.free_spare();
-    tree_.garbage_collector.flush(op_.thread(), shard_.bags);
+    op_.collector_.flush(shard_.bin, tree_.garbage_disposal(), own);
+  }
+
+  // Frees objects that are past their grace period, as a closed snapshot let them go. Returns how
+  // many they were. Out of memory, it leaves some in `rest`.
+  std::ptrdiff_t release(kept_object*& rest) noexcept {
+    std::ptrdiff_t count = 0;
+    bag* chain = nullptr;
+    try {
+      for (; rest != nullptr; ++count) {
+        reserve(1);
+        put_in_chain(op_.thread(), chain, as_owned(rest->object, 0), 0, 0);
+        destroy(std::exchange(rest, rest->next));
+      }
+    } catch (const std::bad_alloc&) {  // NOLINT(bugprone-empty-catch)
+    }
+    op_.collector_.free_ripe(chain, tree_.garbage_disposal());
+    return count;
   }
 
   // Adds to the effect of the last commit.
@@ -35,22 +55,19 @@ class bookkeeper {
     op_.count(size_change, entries_changed);
   }
 
-  // See containers/gap.hpp.
-  void note_insert() noexcept { shard_.last_insert = op_.thread().next_serial(); }
-
   // After this, one call of `settle` cannot fail.
   void prepare_to_settle() {
-    if (shard_.spare_version != nullptr) [[likely]]
+    if (op_.thread().spare_version != nullptr) [[likely]]
       return;
     reclaimer::shielded(op_.thread(), nothing_shared, [&] {
-      shard_.spare_version = create<old_child>(op_.thread(), tree_.heap);
+      op_.thread().spare_version = create<old_child>(op_.thread(), tree_.heap);
     });
   }
 
   // Settles `child`, a pending value of `field`; see versions.hpp. Called in a shielded section.
   void settle(parent_node& parent, atomic<word>& field, word child) noexcept {
-    assert(shard_.spare_version != nullptr);
-    detail::settle<reclaimer>(op_.thread(), tree_.time, parent, field, child, shard_.spare_version);
+    assert(op_.thread().spare_version != nullptr);
+    detail::settle<reclaimer>(op_.thread(), tree_.time, parent, field, child);
   }
 
   // The same for another thread's update.
@@ -87,20 +104,33 @@ class bookkeeper {
   // Drops from the old versions what no snapshot sees: now, or only if enough has gathered.
   [[gnu::noinline]] void prune(parent_node& parent, bool now) noexcept {
     const hold held(op_.thread());
-    const old_child* first = parent.old_versions.load();
-    if (first == nullptr) return;
-    if (!now && first->until_pruning != 0 && tree_.time.open_snapshots() != 0) return;
+    const bool any_open = tree_.time.open_snapshots() != 0;
+    if (parent.past.empty() || (!now && any_open && !parent.past.is_overgrown())) return;
     try {
+      const census* snapshots = recent_census(any_open);
       reserve(1);
-      if (old_child* old = prune_versions(op_.thread(), tree_.heap, tree_.time, parent)) {
-        retire_unseen(
-            {as_garbage(garbage::old_versions, to_word(old)), pruning_slack * sizeof(old_child)});
-      }
+      const auto [old, bytes] = parent.past.prune(op_.thread(), tree_.heap, tree_.time, snapshots);
+      if (old != nullptr) retire_unseen({as_garbage(garbage::old_versions, to_word(old)), bytes});
     } catch (const std::bad_alloc&) {  // NOLINT(bugprone-empty-catch): a later update prunes
     }
   }
 
  private:
+  // Called in a hold. Null if it is not `needed`.
+  const census* recent_census(bool needed) {
+    atomic<census*>& latest = tree_.accounts.latest_census;
+    census* known = latest.load();
+    if (known != nullptr ? !known->is_outdated(tree_.time) : !needed) return known;
+    reserve(1);
+    census* fresh = needed ? census::take(op_.thread(), tree_.heap, tree_.time) : nullptr;
+    if (!latest.compare_exchange_strong(known, fresh)) {
+      if (fresh != nullptr) free_bytes(fresh, fresh->bytes());
+      return known;
+    }
+    if (known != nullptr) retire_block(known, known->bytes());
+    return fresh;
+  }
+
   operation<Tree>& op_;
   Tree& tree_;
   shard& shard_;

@@ -74,7 +74,7 @@ class change {
     books.prepare_to_settle();
     const auto settle = [&] {
       books.settle(*parent_, *field_, top | pending);
-      if (parent_->old_versions.load() != nullptr) [[unlikely]]
+      if (!parent_->past.empty()) [[unlikely]]
         books.prune(*parent_, false);
     };
     return op_.commit(step_, what, {unlinked_, unlinked_count_}, settle) == outcome::committed;

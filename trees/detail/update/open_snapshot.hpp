@@ -44,6 +44,8 @@ class open_snapshot {
 
   explicit open_snapshot(Tree& tree, lifetime kind = brief) : kind_(kind) {
     const current_thread thread;
+    std::optional<removal_scope> may_use_reserve;  // a removal may need a query
+    if (kind == brief) may_use_reserve.emplace();
     record_ = create<snapshot_record>(*thread, tree.heap);
     const hold held(*thread);
     tree.time.open(*record_);
@@ -63,8 +65,8 @@ class open_snapshot {
   const past_reader<Tree>& reader() const noexcept { return reader_; }
 
  private:
-  // A pass over the internal nodes costs no more than freeing this share of the entries did.
-  static constexpr std::size_t entries_per_release = 256;
+  // How much of what it saw may still be in its grace period, and is freed with it.
+  static constexpr std::size_t seen_in_grace = 2 * std::size_t{tuning::objects_per_call};
 
   void swap(open_snapshot& other) noexcept {
     std::swap(record_, other.record_);
@@ -75,6 +77,7 @@ class open_snapshot {
   [[gnu::noinline]] void close() noexcept {
     try {
       const current_thread thread;
+      const removal_scope may_use_reserve;
       close_on(*thread);
     } catch (const std::length_error&) {  // NOLINT(bugprone-empty-catch)
       // Past the thread limit there is no epoch to close it in. It keeps its versions.
@@ -96,8 +99,7 @@ class open_snapshot {
     };
     const auto try_retire = [&](atomic<word>& link, snapshot_record& closed) {
       if (!make_room() || !timeline::unlink(link, closed)) return false;
-      bookkeeper(*op).retire_unseen(
-          {as_garbage(garbage::snapshot, to_word(&closed)), sizeof closed});
+      bookkeeper(*op).retire_block(&closed, sizeof closed);
       return true;
     };
     kept_object* unseen = nullptr;
@@ -105,15 +107,32 @@ class open_snapshot {
       const hold held(thread);
       unseen = tree.time.close(*record_, try_retire);
     }
-    const std::size_t released = tree.garbage_collector.release_kept(unseen);
-    if ((released == 0 && kind_ == brief) || !make_room()) return;
-    bookkeeper books(*op);
-    if (released != 0 && released * entries_per_release >= tree.size()) {
-      const hold held(thread);
-      books.prune(tree.anchor, true);
-      tree.for_each_parent([&](parent_node& parent) { books.prune(parent, true); });
+    if (unseen == nullptr && kind_ == brief) return;
+    if (make_room()) {
+      release(*op, unseen);
+      bookkeeper(*op).flush(kind_ == lasting ? seen_in_grace : 0);
     }
-    books.flush();
+    while (unseen != nullptr) {
+      kept_object* each = std::exchange(unseen, unseen->next);
+      push_chain(tree.accounts.unreleased, each, each);
+    }
+  }
+
+  // A pass over all old versions is paid for by the objects released since the last. They must be
+  // as many as are still kept, and a share of the entries.
+  static void release(operation<Tree>& op, kept_object*& unseen) noexcept {
+    constexpr std::ptrdiff_t entries_per_release = 256;
+    Tree& tree = op.tree();
+    bookkeeper books(op);
+    const std::ptrdiff_t count = books.release(unseen);
+    if (count == 0) return;
+    const std::ptrdiff_t kept = tree.accounts.kept.fetch_sub(count, relaxed) - count;
+    const std::ptrdiff_t released = tree.accounts.released.fetch_add(count, relaxed) + count;
+    if (released < kept + static_cast<std::ptrdiff_t>(tree.size()) / entries_per_release) return;
+    tree.accounts.released.store(0, relaxed);
+    const hold held(op.thread());
+    books.prune(tree.anchor, true);
+    tree.for_each_parent([&](parent_node& parent) { books.prune(parent, true); });
   }
 
   snapshot_record* record_ = nullptr;

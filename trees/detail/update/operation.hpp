@@ -73,10 +73,16 @@ class operation {
   explicit operation(Tree& tree) : tree_(tree), shard_(tree.shards.of(*thread_, tree.heap)) {}
   operation(const operation&) = delete;
   operation& operator=(const operation&) = delete;
-  ~operation() { tidy_up(); }
+  ~operation() {
+    tidy_up();
+    thread_->reserve = outer_reserve_;
+  }
 
   Tree& tree() const noexcept { return tree_; }
   thread_record& thread() const noexcept { return *thread_; }
+
+  // For the rest of this operation; see slab.hpp.
+  void may_use_reserve(reserve_share share) noexcept { thread_->reserve = share; }
 
   // Repeats `body`, each time in a new epoch, until it returns true or commits. Returns whether it
   // committed.
@@ -109,7 +115,7 @@ class operation {
 
   // If the step commits, counts its effect, calls `then`, and retires what it `removed`. All that
   // is one shielded section, for which `step.list_objects(protect)` names the shared objects.
-  // `then` must not fail, and may retire one object of its own if the step removed any.
+  // `then` must not fail, and may retire two objects of its own if the step removed any.
   template <committed_by Way = committed_by::any_path, class Step, class Then = nothing_further>
   outcome commit(const Step& step, effect what, std::span<const unlinked> removed = {},
                  Then then = {}) {
@@ -118,7 +124,7 @@ class operation {
     return reclaimer::shielded(*thread_, list, [&] {
       std::size_t objects = 0;
       for (const unlinked& each : removed) objects += each.object != 0 ? 1 : 0;
-      if (objects != 0) reserve(objects + 1);
+      if (objects != 0) reserve(objects + 2);
       const path taken = take_path<Way>(step);
       if (taken == path::none) return outcome::stale;
       if (Way == committed_by::fast_path && taken != path::fast) return outcome::declined;
@@ -156,32 +162,39 @@ class operation {
   }
 
   void count(std::int64_t size_change, word entries_changed) noexcept {
-    bump(shard_.size_change, size_change);
+    if (size_change != 0) shard_.add_to_size(size_change);
     shard_.counters.count_entries(last_path_, entries_changed);
   }
 
-  void reserve(std::size_t objects) { shard_.bags.reserve(*thread_, tree_.heap, objects); }
+  void reserve(std::size_t objects) { reserve_bags(*thread_, objects); }
 
   void retire(unlinked what, word death) noexcept {
-    tree_.garbage_collector.retire(*thread_, shard_.bags, {what.object, death}, what.bytes);
-    has_retired_ = true;
+    if (const retired plain = Tree::as_plain(what.object); plain.object != 0 && death == 0) {
+      collector_.retire_plain(plain, what.bytes);
+    } else {
+      collector_.retire(shard_.bin, as_owned(what.object, death), what.bytes);
+    }
   }
 
   void tidy_up() noexcept {
-    if (fresh_count_ != 0 || has_retired_) [[unlikely]]
+    if (fresh_count_ != 0 || collector_.has_retired()) [[unlikely]]
       free_leftovers();
   }
 
   [[gnu::noinline]] void free_leftovers() noexcept {
     while (fresh_count_ != 0) tree_.destroy_object(fresh_[--fresh_count_]);
-    if (std::exchange(has_retired_, false)) tree_.garbage_collector.keep_up(*thread_, shard_.bags);
+    if (collector_.has_retired() && collector_.keep_up(shard_.bin, tree_.garbage_disposal())) {
+      // Threads that have gone idle must not keep values alive.
+      tree_.empty_bins(std::max(reclaimer::epoch(), 2 * grace_period) - 2 * grace_period);
+    }
   }
 
   const current_thread thread_;
   Tree& tree_;
   shard& shard_;
   phase phase_ = phase::idle;
-  bool has_retired_ = false;
+  collector<reclaimer> collector_{*thread_};
+  const reserve_share outer_reserve_ = thread_->reserve;
   path last_path_ = path::fallback;
   unsigned fresh_count_ = 0;
   word fresh_[Tree::most_fresh_objects];

@@ -1,12 +1,11 @@
 // The state that every tree on the update template has, apart from its nodes.
 //
 // `Tree` derives from it and supplies `void destroy_own(garbage, word)` for its nodes, entries,
-// separators and subtrees.
+// separators and subtrees. It may hide `as_plain`, `birth_of` and `dismantle` by its own.
 #pragma once
 
 #include <trefoil/htm/detail/paths/paths.hpp>
-#include <trefoil/reclaim/detail/epochs/collector.hpp>
-#include <trefoil/reclaim/detail/threads/per_thread.hpp>
+#include <trefoil/trees/detail/update/shards.hpp>
 #include <trefoil/trees/detail/update/versions.hpp>
 
 #include <cassert>
@@ -14,7 +13,7 @@
 namespace trefoil::detail {
 
 // What an object is, kept in the flag bits of its address. A child pointer is such an address.
-enum class garbage : word { inner, leaf, entry, separator, subtree, old_versions, snapshot };
+enum class garbage : word { inner, leaf, entry, separator, subtree, old_versions };
 static_assert(static_cast<word>(garbage::leaf) == leaf_flag);
 
 constexpr word as_garbage(garbage kind, word address) noexcept {
@@ -22,13 +21,19 @@ constexpr word as_garbage(garbage kind, word address) noexcept {
 }
 constexpr garbage kind_of(word object) noexcept { return static_cast<garbage>(object & flag_bits); }
 
-// What one thread keeps for one tree.
-struct shard {
-  std::atomic<std::int64_t> size_change{0};
-  path_counters counters;
-  open_bags bags;
-  old_child* spare_version = nullptr;
-  word last_insert = 0;  // in a container: a serial of the thread, drawn then
+constexpr retired as_owned(word object, word death) noexcept {
+  return {object, death & (~word{0} >> 1), kind_of(object) == garbage::entry};
+}
+
+// What a tree keeps for the sake of its snapshots, beside the timeline.
+struct snapshot_accounts {
+  atomic<census*> latest_census{nullptr};
+  atomic<kept_object*> unreleased{nullptr};  // let go when there was no memory to free them
+
+  // Only speed depends on these: the objects that snapshots keep, and those that they have let go
+  // since all old versions were last pruned.
+  std::atomic<std::ptrdiff_t> kept{0};
+  std::atomic<std::ptrdiff_t> released{0};
 };
 
 // The parent of the real root. It is never replaced.
@@ -42,19 +47,12 @@ class tree_base {
   using reclaimer_type = Reclaimer;
 
   // NOLINTNEXTLINE(bugprone-crtp-constructor-accessibility): a tree may derive through a class
-  explicit tree_base(const options& chosen)
-      : heap(heap_for(chosen.placement)),
-        paths(chosen),
-        garbage_collector(static_cast<Tree&>(*this), time, heap) {
+  explicit tree_base(const options& chosen) : heap(heap_for(chosen.placement)), paths(chosen) {
     Reclaimer::prepare();
     anchor.stamp.store(0, relaxed);
   }
 
-  std::size_t size() const noexcept {
-    std::int64_t total = 0;
-    shards.for_each([&](const shard& each) { total += each.size_change.load(relaxed); });
-    return total < 0 ? 0 : static_cast<std::size_t>(total);
-  }
+  std::size_t size() const noexcept { return shards.size(); }
 
   path_stats stats() const {
     stats_builder total;
@@ -66,51 +64,111 @@ class tree_base {
   // Whether an update may have stopped for good between its steps, cut off by a fork.
   bool forked() const noexcept { return fork_generation() != fork_generation_; }
 
+  // Destroys all garbage that nobody can reach.
+  void reclaim() {
+    const current_thread thread;
+    empty_bins();
+    collector<Reclaimer>(*thread).free_all(garbage_disposal());
+  }
+
+  // Hands in the garbage of all threads, or of those that have added none after `epoch`.
+  void empty_bins(word epoch = ~word{0}) noexcept {
+    shards.for_each(
+        [&](shard& each) { collector<Reclaimer>::empty_bin(each.bin, owned_garbage, epoch); });
+  }
+
+  disposal garbage_disposal() noexcept { return {owned_garbage, this, dispose}; }
+
   void destroy_object(word object) noexcept {
     if (kind_of(object) == garbage::old_versions) {
       destroy_versions(to_pointer<old_child>(object));
-    } else if (kind_of(object) == garbage::snapshot) {
-      destroy(to_pointer<snapshot_record>(object));
     } else {
       static_cast<Tree&>(*this).destroy_own(kind_of(object), object & ~flag_bits);
     }
   }
 
+  // What `plain_object` says of an object that is only memory; for any other, the address 0.
+  static retired as_plain(word /*object*/) noexcept { return {}; }
+
   word birth_of(word object) const noexcept {
     return kind_of(object) == garbage::subtree ? 0 : to_pointer<stamped>(object)->stamp.load();
   }
 
-  auto objects_in_use() const noexcept {
-    struct hazard_set {
-      decltype(Reclaimer::hazards()) hazards;
-      bool contains(word object) const noexcept {
-        return kind_of(object) == garbage::subtree ? !hazards.empty() : hazards.contains(object);
-      }
-    };
-    return hazard_set{Reclaimer::hazards()};
-  }
+  // Destroys some of a subtree. Returns whether it is all gone.
+  static bool dismantle(word /*subtree*/, std::ptrdiff_t& /*budget*/) noexcept { return true; }
 
   // Grouped by who writes them, so that updates do not evict what lookups read.
   alignas(cache_line) anchor_node anchor;
   alignas(cache_line) timeline time;
-  const heap_id heap;
-  per_thread<shard> shards;
+  snapshot_accounts accounts;
+  alignas(cache_line) const heap_id heap;
+  shard_set shards;
   detail::paths paths;
-  alignas(cache_line) collector<Tree, Reclaimer> garbage_collector;
+  alignas(cache_line) limbo owned_garbage;
 
  protected:
   // For the tree's destructor.
   void destroy_garbage() noexcept {
     assert((time.open_snapshots() == 0 || forked()) &&
            "trefoil: a map was destroyed with a snapshot open");
-    shards.for_each([&](shard& each) {
-      garbage_collector.drain(each.bags);
-      if (each.spare_version != nullptr) destroy(each.spare_version);
+    empty_bins();
+    drain(owned_garbage, this, [](void* base, word object) noexcept {
+      static_cast<tree_base*>(base)->destroy_object(object);
     });
-    time.destroy_records([&](kept_object* kept) { garbage_collector.release_kept(kept); });
+    for (kept_object* rest : {time.destroy_records(), accounts.unreleased.load()}) {
+      while (rest != nullptr) {
+        destroy_object(rest->object);
+        destroy(std::exchange(rest, rest->next));
+      }
+    }
+    if (census* last = accounts.latest_census.load()) free_bytes(last, last->bytes());
+    collector<Reclaimer>::after_end_of_structure(shards.size());
   }
 
  private:
+  // The note of a retired object is its death on the timeline, or 0 if no snapshot can see it.
+  static void dispose(void* base, thread_record& thread, bag& ripe,
+                      std::ptrdiff_t& budget) noexcept {
+    Tree& tree = static_cast<Tree&>(*static_cast<tree_base*>(base));
+    if (tree.time.open_snapshots() != 0) tree.leave_to_snapshots(thread, ripe, budget);
+    ripe.remove_if([&](retired each) {
+      if (kind_of(each.object) == garbage::subtree) return tree.dismantle(each.object, budget);
+      tree.destroy_object(each.object);
+      --budget;
+      return true;
+    });
+  }
+
+  // Takes out the objects that a snapshot sees. Without memory for that, all must wait.
+  [[gnu::noinline]] void leave_to_snapshots(thread_record& thread, bag& ripe,
+                                            std::ptrdiff_t& budget) noexcept {
+    const typename Reclaimer::hold held(thread);
+    word last_death = 0;
+    for (const retired& each : std::span(ripe.objects, ripe.count)) {
+      last_death = std::max<word>(last_death, each.note);
+    }
+    if (last_death == 0) return;
+    snapshot_record* const start = time.last_before(last_death, time.newest());
+    const unsigned offered = ripe.count;
+    bool failed = false;
+    ripe.remove_if([&](retired each) {
+      if (each.note == 0) return false;
+      const word birth = static_cast<Tree&>(*this).birth_of(each.object);
+      if (!time.sees(birth, each.note, start)) return false;
+      try {
+        auto* kept = create<kept_object>(thread, heap, kept_object{{}, {}, each.object, birth});
+        if (time.keep(*kept, each.note, start)) return true;
+        destroy(kept);
+      } catch (const std::bad_alloc&) {
+        failed = true;
+      }
+      return false;
+    });
+    accounts.kept.fetch_add(offered - ripe.count, relaxed);
+    budget -= offered - ripe.count;
+    if (failed) ripe.protected_count = ripe.count;
+  }
+
   const unsigned fork_generation_ = fork_generation();
 };
 

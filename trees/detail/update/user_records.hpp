@@ -24,7 +24,6 @@ template <reclaimer Reclaimer>
 class user_structure : public tree_base<user_structure<Reclaimer>, Reclaimer> {
  public:
   static constexpr unsigned most_fresh_objects = scx_request::most_records;
-  static constexpr bool frees_locally = false;
 
   explicit user_structure(const options& chosen) : user_structure::tree_base(chosen) {}
   ~user_structure() { this->destroy_garbage(); }

@@ -58,8 +58,6 @@ class map_subject final : public subject {
   static constexpr bool is_container = requires(Map& map) { map.begin(); };
   static constexpr bool has_unique_keys =
       requires(Map& map) { map.insert_or_assign(key{}, mapped{}); };
-  static constexpr bool has_limited_scan =
-      requires(Map& map) { map.scan_from(key{}, scan_length, visit_all{}); };
 
   // As many inserts as erases leave half of the keys present, or one element for each in a
   // multimap. So the size stays as it starts.
@@ -80,7 +78,7 @@ class map_subject final : public subject {
   }
 
   bool has(unsigned column) const override {
-    return column == limited_scan    ? has_limited_scan
+    return column == limited_scan    ? !is_container
            : column == iterator_loop ? is_container
            : column == assignment    ? has_unique_keys
                                      : true;
@@ -124,8 +122,7 @@ class map_subject final : public subject {
   }
 
   void scan_with_limit(number n) {
-    if constexpr (has_limited_scan)
-      map_of(n).scan_from(made_from<key>(n), scan_length, visit_all{});
+    if constexpr (!is_container) map_of(n).scan_from(made_from<key>(n), scan_length, visit_all{});
   }
 
   void iterate(number n) {

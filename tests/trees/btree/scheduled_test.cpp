@@ -1,0 +1,94 @@
+// The protocols around the B-tree that histories do not press on, under the scheduler: many
+// snapshots, a scan whose callback is slow, and the size of a map whose threads come and go.
+#include <gtest/gtest.h>
+
+#include "tests/engines/scheduler/explore.hpp"
+#include "tests/engines/scheduler/thread_records.hpp"
+#include "tests/maps/registry.hpp"
+#include "tests/trees/btree/many_snapshots.hpp"
+
+namespace trefoil::scheduler {
+namespace {
+
+using witnessed_map = btree_map<int, test::witnessed_value, std::less<>, map_traits<debra, 4, 4>>;
+
+constexpr options in_software{.policy = path_policy::fallback_only};
+
+void run_threads(std::vector<task> threads) {
+  detail::detach_thread();
+  for (task& each : threads) {
+    each = [work = each] {
+      work();
+      detail::detach_thread();
+    };
+  }
+  run(threads, {.exchange_thread_local = exchange_record});
+}
+
+TEST(many_snapshots, are_right_and_keep_only_what_they_see) {
+  const auto body = [](std::uint64_t seed) {
+    witnessed_map map(in_software);
+    test::snapshot_keeper first(map, 0, 5, 2 * seed);
+    test::snapshot_keeper second(map, 5, 5, 2 * seed + 1);
+    const auto keep = [&](auto& keeper, std::size_t most_open, int turns) {
+      for (int turn = 0; turn < turns; ++turn) {
+        if (!keeper.take_turn(most_open)) fail("a snapshot is wrong");
+      }
+    };
+    run_threads({[&] { keep(first, 1 + seed % 12, 24); },
+                 [&] {
+                   keep(second, 1 + seed % 5, 10);
+                   keep(second, 0, 1);
+                 }});
+    map.reclaim();
+    if (first.alive() != first.visible()) fail("snapshots keep what they do not see");
+  };
+  EXPECT_EQ(explore(body, seeded{.count = test::is_optimised ? 250U : 25U}).failure, "");
+}
+
+TEST(a_short_scan, keeps_its_entries_while_they_are_erased_and_cleared) {
+  const auto body = [](std::uint64_t /*seed*/) {
+    witnessed_map map(in_software);
+    const auto witness = std::make_shared<int>();
+    for (int key = 0; key < 10; ++key) map.insert(key, {key, witness});
+    const auto check = [&](int key, const test::witnessed_value& value) {
+      detail::spin_pause();
+      if (value.first != key || value.second != witness) fail("a scan shows a destroyed value");
+    };
+    run_threads({[&] { map.scan(2, 6, check); },
+                 [&] {
+                   map.erase(3);
+                   map.clear();
+                   map.reclaim();
+                 }});
+    map.reclaim();
+    if (witness.use_count() != 1) fail("a value outlives the scan");
+  };
+  EXPECT_EQ(explore(body, halting{}).failure, "");
+}
+
+TEST(the_size, counts_every_finished_insert_while_threads_come_and_go) {
+  const auto body = [](std::uint64_t /*seed*/) {
+    constexpr int many = 256;
+    std::vector<std::pair<int, test::witnessed_value>> entries(many);
+    for (int key = 0; key < many; ++key) entries[key].first = key;
+    witnessed_map map(entries, in_software);
+    int begun = many;
+    int finished = many;
+    const auto visitor = [&] {
+      for (int visit = 0; visit < 3; ++visit) {
+        map.insert(begun++, {});
+        const int at_least = ++finished;
+        const auto size = static_cast<int>(map.size());
+        if (size < at_least || size > begun) fail("the size is wrong");
+        detail::detach_thread();
+      }
+    };
+    run_threads(std::vector<task>(7, visitor));
+    if (map.size() != static_cast<std::size_t>(begun)) fail("the size is wrong at rest");
+  };
+  EXPECT_EQ(explore(body, seeded{.count = test::is_optimised ? 250U : 20U}).failure, "");
+}
+
+}  // namespace
+}  // namespace trefoil::scheduler
