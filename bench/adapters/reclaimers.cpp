@@ -5,16 +5,17 @@
 namespace trefoil::bench {
 namespace {
 
-// The baseline for a reclaimer's overhead. It announces nothing and its epoch never advances, so
-// nothing is freed before the map is. It claims each advance, or updaters would yield in vain.
+// The baseline for a reclaimer's overhead. Its operations announce nothing. The thread that makes
+// the map stays in its epoch for good, so nothing is freed in this trial's process.
 struct leaking : debra {
   struct hold {
     explicit hold(trefoil::detail::thread_record&) {}
   };
 
   static bool attempt(trefoil::detail::thread_record&, auto&& body) { return body(); }
-  static std::uint64_t epoch() { return trefoil::detail::epoch_increment; }
-  static bool try_advance(trefoil::detail::thread_record&) { return true; }
+  static void prepare() {
+    trefoil::detail::current_thread()->announcements[trefoil::detail::debra_attempt].store(epoch());
+  }
 };
 
 template <class Reclaimer>

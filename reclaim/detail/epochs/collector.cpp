@@ -64,9 +64,12 @@ template <reclaimer Reclaimer>
 }  // namespace
 
 template <bool Neutralizes>
-bool basic_collector<Neutralizes>::keep_up(garbage_bin& bin, const disposal& owner) noexcept {
-  const bool overdrawn = Reclaimer::pace(thread_).garbage_allowance <= 0;
-  const bool advanced = overdrawn && try_advance_in_turn();
+bool basic_collector<Neutralizes>::keep_up(garbage_bin& bin, const disposal& owner,
+                                           bool is_bin_of_all) noexcept {
+  const bool bin_is_full =
+      is_bin_of_all && taken_ != nullptr && taken_->bytes >= tuning::epoch_bytes;
+  const bool overdrawn = bin_is_full || Reclaimer::pace(thread_).garbage_allowance <= 0;
+  const bool advanced = overdrawn && try_advance_in_turn(bin_is_full);
   need owned = std::exchange(owned_, need::nothing);
   need plain = std::exchange(plain_, need::nothing);
   if (overdrawn) {
@@ -95,14 +98,14 @@ bool basic_collector<Neutralizes>::keep_up(garbage_bin& bin, const disposal& own
 // failing, a thread was probably preempted inside an operation: yielding here, outside any, lets it
 // finish.
 template <bool Neutralizes>
-bool basic_collector<Neutralizes>::try_advance_in_turn() noexcept {
+bool basic_collector<Neutralizes>::try_advance_in_turn(bool urgent) noexcept {
   epoch_pace& pace = Reclaimer::pace(thread_);
   const bool heavy =
       pace.garbage_allowance <= -2 * static_cast<std::ptrdiff_t>(tuning::epoch_bytes);
   pace.garbage_allowance = static_cast<std::ptrdiff_t>(
       tuning::epoch_bytes * (1 + thread_records().size() / threads_per_allowance));
   const word epoch = Reclaimer::epoch();
-  if (std::exchange(pace.epoch_at_last_try, epoch) != epoch && !heavy) {
+  if (std::exchange(pace.epoch_at_last_try, epoch) != epoch && !heavy && !urgent) {
     pace.failed_advances = 0;
     return false;
   }
@@ -159,12 +162,15 @@ void basic_collector<Neutralizes>::collect(bag* ripe, const disposal& owner) noe
   bag* survivors = nullptr;
   if (thread_.collections_under_way < most_nested_collections) {
     ++thread_.collections_under_way;
+    const reserve_share share =
+        std::exchange(thread_.reserve, reserve_share::none);  // for destructors
     while (ripe != nullptr && budget_ > 0) {
       owner.dispose(owner.structure, thread_, *ripe, budget_);
       if (ripe->count > ripe->protected_count && budget_ <= 0) break;
       bag* done = std::exchange(ripe, ripe->next);
       done->count == 0 ? destroy(done) : void(done->next = std::exchange(survivors, done));
     }
+    thread_.reserve = share;
     --thread_.collections_under_way;
   }
   // These are ripe, and have been paid for. They get another check with the next garbage.
@@ -199,27 +205,53 @@ void basic_collector<Neutralizes>::flush(garbage_bin& bin, const disposal& owner
   keep_up(bin, owner);
   empty_bin(bin, owner.waiting);
   if (owner.waiting.empty()) return;
+  const word before = Reclaimer::epoch();
   wait_out_grace(0);
+  if (!owner.waiting.wants_visit(Reclaimer::epoch()) && Reclaimer::epoch() == before) return;
   budget_ = std::max<std::ptrdiff_t>(budget_, 0) + static_cast<std::ptrdiff_t>(own);
   collect_from_limbo(owner);
 }
 
 template <bool Neutralizes>
-void basic_collector<Neutralizes>::free_ripe(bag* chain, const disposal& owner) noexcept {
-  const std::ptrdiff_t budget = std::exchange(budget_, unlimited);
+std::ptrdiff_t basic_collector<Neutralizes>::release(kept_object*& rest,
+                                                     const disposal& owner) noexcept {
+  std::ptrdiff_t count = 0;
+  bag* chain = nullptr;
+  try {
+    for (; rest != nullptr; ++count) {
+      reserve_bags(thread_, 1);
+      put_in_chain(thread_, chain, {rest->object, 0, rest->protectable}, 0, 0);
+      destroy(std::exchange(rest, rest->next));
+    }
+  } catch (const std::bad_alloc&) {  // NOLINT(bugprone-empty-catch)
+  }
+  budget_ = unlimited;
   collect(chain, owner);
-  budget_ = budget;
+  return count;
+}
+
+template <bool Neutralizes>
+void basic_collector<Neutralizes>::free_after_grace(const disposal& owner, std::ptrdiff_t most,
+                                                    unsigned most_failures) noexcept {
+  const disposal memory = plain_disposal<Reclaimer>();
+  memory.waiting.hand_in(std::exchange(thread_.plain_garbage[Neutralizes], nullptr));
+  if (memory.waiting.empty() && owner.waiting.empty()) return;
+  wait_out_grace(most_failures);
+  for (const disposal* each : {&owner, &memory}) {
+    budget_ = most;
+    // A backlog was checked against hazards that may be gone, so its survivors get a second look.
+    for (int look = 0; look < 2 && budget_ > 0; ++look) collect_from_limbo(*each);
+  }
 }
 
 template <bool Neutralizes>
 void basic_collector<Neutralizes>::free_all(const disposal& owner) noexcept {
-  limbo& plain = plain_limbos[Neutralizes];
-  plain.hand_in(std::exchange(thread_.plain_garbage[Neutralizes], nullptr));
-  if (plain.empty() && owner.waiting.empty()) return;
-  wait_out_grace(tuning::patience);
-  budget_ = unlimited;
-  collect_from_limbo(owner);
-  if (&owner.waiting != &plain) collect_from_limbo(plain_disposal<Reclaimer>());
+  free_after_grace(owner, unlimited, tuning::patience);
+}
+
+template <bool Neutralizes>
+void basic_collector<Neutralizes>::free_some(const disposal& owner, std::size_t most) noexcept {
+  free_after_grace(owner, static_cast<std::ptrdiff_t>(most), 0);
 }
 
 template <bool Neutralizes>
@@ -230,13 +262,10 @@ void basic_collector<Neutralizes>::free_all_plain() noexcept {
 template <bool Neutralizes>
 void basic_collector<Neutralizes>::after_end_of_structure(std::size_t entries) noexcept {
   constexpr std::size_t many_entries = 4096;
-  if (entries < many_entries &&
-      plain_limbos[Neutralizes].bytes() < static_cast<std::ptrdiff_t>(most_own_bytes)) {
-    return;
-  }
+  if (entries < many_entries) return;
   try {
     const current_thread thread;
-    basic_collector(*thread).free_all_plain();
+    basic_collector(*thread).free_some(plain_disposal<Reclaimer>(), entries);
   } catch (const std::length_error&) {  // NOLINT(bugprone-empty-catch): later updates free it
   }
 }

@@ -17,6 +17,7 @@
 
 #include <trefoil/reclaim/debra.hpp>
 #include <trefoil/reclaim/debra_plus.hpp>
+#include <trefoil/reclaim/detail/epochs/kept_objects.hpp>
 #include <trefoil/reclaim/detail/epochs/limbo.hpp>
 
 namespace trefoil::detail {
@@ -68,19 +69,24 @@ class basic_collector {
 
   bool has_retired() const noexcept { return plain_ != need::nothing || owned_ != need::nothing; }
 
-  // Must follow the calls above. Returns whether this thread has advanced the epoch.
-  TREFOIL_API bool keep_up(garbage_bin& bin, const disposal& owner) noexcept;
+  // Must follow the calls above. Returns whether this thread has advanced the epoch. If all threads
+  // fill one bin, that sets the pace too, so that more threads do not mean more garbage.
+  TREFOIL_API bool keep_up(garbage_bin& bin, const disposal& owner,
+                           bool is_bin_of_all = false) noexcept;
 
   // Frees the owned garbage that no running operation can reach, without waiting for more. `own` is
   // how many objects the caller has brought, beyond the share of one call.
   TREFOIL_API void flush(garbage_bin& bin, const disposal& owner, std::size_t own) noexcept;
 
-  // Frees a chain whose grace period is over, however long it is.
-  TREFOIL_API void free_ripe(bag* chain, const disposal& owner) noexcept;
+  // Frees what a closed snapshot has let go, however much that is, and returns how many objects.
+  // Out of memory, it leaves some in `rest`.
+  TREFOIL_API std::ptrdiff_t release(kept_object*& rest, const disposal& owner) noexcept;
 
-  // Frees all that is in the owner's limbo, and the plain garbage that this thread can get at. It
-  // waits a little for operations that hold the epoch back.
+  // These free what is in the owner's limbo, and the plain garbage that this thread can get at:
+  // all, after a short wait for operations that hold the epoch back; or up to `most` objects of
+  // each.
   TREFOIL_API void free_all(const disposal& owner) noexcept;
+  TREFOIL_API void free_some(const disposal& owner, std::size_t most) noexcept;
   TREFOIL_API void free_all_plain() noexcept;
 
   // The plain garbage of a large structure would keep pages from the system.
@@ -109,7 +115,9 @@ class basic_collector {
     Reclaimer::pace(thread_).garbage_allowance -= static_cast<std::ptrdiff_t>(bytes);
   }
 
-  bool try_advance_in_turn() noexcept;
+  bool try_advance_in_turn(bool urgent) noexcept;
+  void free_after_grace(const disposal& owner, std::ptrdiff_t most,
+                        unsigned most_failures) noexcept;
   void wait_out_grace(unsigned most_failures) noexcept;
   static bag* sort_out(bag*& chain, need state, limbo& shared) noexcept;
   void collect_if_due(bag* ripe, const disposal& owner) noexcept;

@@ -34,7 +34,7 @@ bool make_room(hazard_block& block) {
 
 // An erase needs a slot, also when memory has run out.
 void* memory_for_a_block() {
-  static constinit hazard_block reserve[16]{};
+  static constinit hazard_block reserve[64]{};
   static constinit std::atomic<std::size_t> reserve_taken{0};
   try {
     return map_zeroed(sizeof(hazard_block));
@@ -103,6 +103,13 @@ hazard_slot* find_free_hazard_slot(thread_record& thread) {
   // Last, as a forked child may inherit this record from any instruction.
   if (current != nullptr && chosen != current) current->state.fetch_and(~hazard_block::open);
   return next;
+}
+
+void shrink_hazard_block(thread_record& thread) noexcept {
+  if (hazard_block* block = block_of(thread.next_hazard_slot)) {
+    thread.next_hazard_slot = block->slots;
+    make_room(*block);
+  }
 }
 
 protected_objects::protected_objects() noexcept {

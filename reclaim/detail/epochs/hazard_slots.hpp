@@ -1,8 +1,8 @@
 // Hazard slots, after "Hazard Pointers: Safe Memory Reclamation for Lock-Free Objects". A slot
 // keeps one object alive outside any epoch, for any length of time and on any thread.
 //
-// They work on top of epochs. An object enters a slot only while an epoch or a snapshot keeps it
-// alive, and the slots are read for it only after that. So no store to a slot needs a fence.
+// They work on top of epochs. An object enters a slot only while an epoch keeps it alive, and
+// the slots are read for it only after that. So no store to a slot needs a fence.
 //
 // A copy of a `hazard` shares the slot. With a slot of its own, the object could move from a slot
 // that a scan has yet to read to one that the scan has passed.
@@ -49,6 +49,9 @@ inline hazard_block* block_of(hazard_slot* slot) noexcept {
 
 // Returns a free slot, which is also the thread's `next_hazard_slot`. Throws std::bad_alloc.
 TREFOIL_API hazard_slot* find_free_hazard_slot(thread_record& thread);
+
+// For a thread that gives its record back.
+void shrink_hazard_block(thread_record& thread) noexcept;
 
 inline hazard_slot* free_hazard_slot(thread_record& thread) {
   hazard_slot* slot = thread.next_hazard_slot;
@@ -106,16 +109,24 @@ class hazard_batch {
   hazard_batch& operator=(const hazard_batch&) = delete;
   ~hazard_batch() { clear(); }
 
-  // `object` is alive for another reason until this returns. Throws std::bad_alloc.
-  void protect(thread_record& thread, word object) {
-    hazard_slot* const slot = free_hazard_slot(thread)->take(object);
-    slots_[count_++] = slot;
-    hazard_block& block = *block_of(slot);
-    if (slot + 1 < block.slots + block.reach.load(relaxed)) thread.next_hazard_slot = slot + 1;
+  // Protects `object_at(i)` for each i below `count`, in place of those before. They are alive for
+  // another reason until this returns. Throws std::bad_alloc.
+  template <class ObjectAt>
+  void protect(thread_record& thread, unsigned count, ObjectAt object_at) {
+    clear();
+    for (unsigned taken = 0; taken < count; count_ = taken) {
+      hazard_slot* slot = free_hazard_slot(thread);
+      const hazard_block& block = *block_of(slot);
+      const hazard_slot* const end = block.slots + block.reach.load(relaxed);
+      do {
+        slots_[taken] = slot->take(object_at(taken));
+      } while (++taken < count && ++slot != end && slot->holders.load(acquire) == 0);
+    }
   }
 
   void clear() noexcept {
-    while (count_ != 0) slots_[--count_]->holders.store(0, release);
+    for (hazard_slot* slot : std::span(slots_, std::exchange(count_, 0)))
+      slot->holders.store(0, release);
   }
 
  private:

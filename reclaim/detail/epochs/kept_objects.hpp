@@ -13,7 +13,8 @@ struct kept_object {
   kept_object* next;   // in a list of heaps
   kept_object* older;  // a list of heaps, with nothing born after this object
   word object;
-  word birth;
+  word birth : 63;
+  word protectable : 1;  // see bag.hpp
 };
 
 // Takes a list of heaps apart. The objects born at `first_unseen` or later are added to the list

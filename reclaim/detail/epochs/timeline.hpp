@@ -88,12 +88,20 @@ class timeline {
     closed_.fetch_add(1, relaxed);
     kept_object* unseen = pass_on(snapshot);
     unlink_closed(newest_, try_retire);
+    // Those that closed behind an open one stay in the list until they pay for a walk.
+    if (closed_.load(relaxed) > unlinked_.load(relaxed) + open_.load() + tuning::patience) {
+      for (snapshot_record* each = newest(); each != nullptr; each = each->next()) {
+        unlink_closed(each->older, try_retire);
+      }
+    }
     return unseen;
   }
 
   // True for the one caller who takes `record` out of the list.
-  static bool unlink(atomic<word>& link, snapshot_record& record) noexcept {
-    return compare_and_set(link, to_word(&record), to_word(record.next()));
+  bool unlink(atomic<word>& link, snapshot_record& record) noexcept {
+    if (!compare_and_set(link, to_word(&record), to_word(record.next()))) return false;
+    unlinked_.fetch_add(1, relaxed);
+    return true;
   }
 
   snapshot_record* newest() const noexcept { return record_at(newest_.load()); }
@@ -142,7 +150,9 @@ class timeline {
   atomic<word> clock_{1};
   atomic<word> open_{0};
   atomic<word> newest_{0};
-  std::atomic<word> closed_{0};  // only speed depends on it
+  // Only speed depends on these counts.
+  std::atomic<word> closed_{0};
+  std::atomic<word> unlinked_{0};
 };
 
 }  // namespace trefoil::detail

@@ -33,28 +33,45 @@ block_list& list_of(thread_record& thread, heap_id heap, unsigned size_class) {
 constexpr unsigned rationed_refills = 8;
 
 void refill(block_cache& cache, block_list& list, heap_id heap, unsigned size_class) {
-  list = take_blocks(heap, size_class);
-  if (cache.refills == rationed_refills) return;
-  ++cache.refills;
-  while (list.count > 1) return_block(list.pop());
+  if (cache.refills == rationed_refills) {
+    list = take_blocks(heap, size_class);
+  } else {
+    list = {};
+    list.push(take_block(heap, size_class));
+    ++cache.refills;
+  }
+}
+
+alignas(cache_line) constinit std::atomic<int> calls_in_shortage{0};
+
+bool try_to_make_cache(thread_record& thread) noexcept {
+  try {
+    thread.caches = static_cast<block_cache*>(map_zeroed(sizeof(block_cache)));
+    return true;
+  } catch (const std::bad_alloc&) {
+    return false;
+  }
 }
 
 [[gnu::noinline]] void* refill_and_take(thread_record& thread, heap_id heap, unsigned size_class) {
+  constexpr int calls_per_shortage = 1024;
   try {
-    if (thread.caches == nullptr) {
-      thread.caches = static_cast<block_cache*>(map_zeroed(sizeof(block_cache)));
-    }
+    if (thread.caches == nullptr && !try_to_make_cache(thread)) return take_block(heap, size_class);
     block_list& list = list_of(thread, heap, size_class);
     refill(*thread.caches, list, heap, size_class);
     return list.pop();
   } catch (const std::bad_alloc&) {
-    // Garbage is now the only source of memory.
-    thread.debra_pace.garbage_allowance = thread.debra_plus_pace.garbage_allowance = 0;
+    thread.found_no_memory = true;
+    calls_in_shortage.store(calls_per_shortage, relaxed);
     return take_reserved_block(size_class, thread.reserve);
   }
 }
 
 }  // namespace
+
+bool is_memory_short() noexcept {
+  return calls_in_shortage.load(relaxed) > 0 && calls_in_shortage.fetch_sub(1, relaxed) > 0;
+}
 
 void* allocate_block(thread_record& thread, heap_id heap, std::size_t bytes) {
   if (const auto hook = before_allocation.load(relaxed)) [[unlikely]]

@@ -28,6 +28,9 @@ TREFOIL_API std::size_t pool_bytes_in_use() noexcept;
 TREFOIL_API void return_cached_blocks(thread_record& thread) noexcept;
 void abandon_cached_blocks(thread_record& thread) noexcept;
 
+// True for so many calls after the system last refused memory. Garbage is then the only source.
+TREFOIL_API bool is_memory_short() noexcept;
+
 // While it lives, the thread may use the pools' whole reserve. For the calls that remove entries:
 // they need a little memory for a while, and must work when there is none.
 class removal_scope {

@@ -221,15 +221,19 @@ block_list take_blocks(heap_id heap, unsigned size_class) {
   return cut_into_blocks(slab);
 }
 
+void* take_block(heap_id heap, unsigned size_class) {
+  block_list blocks = take_blocks(heap, size_class);
+  if (heap == reserve_heap) reserved_bytes_in_use.fetch_add(blocks.count * block_bytes(size_class));
+  while (blocks.count > 1) return_block(blocks.pop());
+  return blocks.pop();
+}
+
 void* take_reserved_block(unsigned size_class, reserve_share share) {
   if (share == reserve_share::none ||
       (share == reserve_share::half && reserved_bytes_in_use.load() >= chunk_bytes / 2)) {
     throw std::bad_alloc();
   }
-  block_list blocks = take_blocks(reserve_heap, size_class);
-  reserved_bytes_in_use.fetch_add(blocks.count * block_bytes(size_class));
-  while (blocks.count > 1) return_block(blocks.pop());
-  return blocks.pop();
+  return take_block(reserve_heap, size_class);
 }
 
 void return_block(void* block) noexcept {

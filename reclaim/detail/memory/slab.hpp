@@ -43,6 +43,7 @@ struct block_list {
 
 // All free blocks of one slab: at least one. Throws std::bad_alloc.
 block_list take_blocks(heap_id heap, unsigned size_class);
+void* take_block(heap_id heap, unsigned size_class);  // only one
 void return_block(void* block) noexcept;
 
 // The reserve is one chunk, set aside with the first, for when the system has no more. Its blocks

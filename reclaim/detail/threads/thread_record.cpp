@@ -1,6 +1,7 @@
 #include <pthread.h>
 
 #include <trefoil/reclaim/detail/epochs/collector.hpp>
+#include <trefoil/reclaim/detail/epochs/hazard_slots.hpp>
 #include <trefoil/reclaim/detail/memory/pool.hpp>
 #include <trefoil/reclaim/detail/platform/sanitizers.hpp>
 #include <trefoil/reclaim/detail/threads/thread_record.hpp>
@@ -84,6 +85,7 @@ thread_record& attach_thread() {
 void detach_thread() noexcept {
   thread_record* record = this_thread;
   if (record == nullptr) return;
+  shrink_hazard_block(*record);
   leave_garbage_to_others(*record);
   return_cached_blocks(*record);
   this_thread = nullptr;

@@ -40,6 +40,7 @@ struct alignas(2 * cache_line) thread_record {
   int node;        // where it last saw itself
   bool transient;  // the thread is past its exit handlers: give the record back at once
   reserve_share reserve;
+  bool found_no_memory;  // in the system, since it last collected
   epoch_pace debra_pace, debra_plus_pace;
   bag* plain_garbage[2];  // of debra and debra_plus; see collector.hpp
   bag* spare_bags;        // see bag.hpp

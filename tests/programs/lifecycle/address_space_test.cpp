@@ -121,6 +121,26 @@ template <class Map>
   std::_Exit(EXIT_SUCCESS);
 }
 
+// The thread has never updated these maps.
+[[noreturn]] void remove_from_many_maps_without_memory() {
+  std::vector<btree_map<int, int>> maps(12'000);
+  const detail::current_thread attached;
+  std::thread([&] {
+    for (auto& map : maps) map.insert(1, 1);
+  }).join();
+  const rlimit limit{address_space(), RLIM_INFINITY};
+  if (setrlimit(RLIMIT_AS, &limit) != 0) std::abort();
+  for (std::size_t bytes = largest_block; bytes != 0; bytes -= 8) {
+    try {
+      for (;;) allocate_block(*attached, default_heap, bytes);
+    } catch (const std::bad_alloc&) {  // NOLINT(bugprone-empty-catch)
+    }
+  }
+  for (std::size_t i = 0; i < maps.size(); ++i)
+    i % 4 == 0 ? maps[i].clear() : void(maps[i].erase(1));
+  std::_Exit(std::ranges::all_of(maps, [](auto& map) { return map.size() == 0; }) ? 0 : 1);
+}
+
 TEST(exhausted_memory, stops_no_removal_and_what_that_frees_is_used_again) {
   using number = std::uint64_t;
   GTEST_FLAG_SET(death_test_style, "threadsafe");
@@ -128,6 +148,7 @@ TEST(exhausted_memory, stops_no_removal_and_what_that_frees_is_used_again) {
   EXPECT_EXIT((remove_without_memory<btree_map<number, number>>()), passes, "");
   EXPECT_EXIT((remove_without_memory<concurrent_map<number, number>>()), passes, "");
   EXPECT_EXIT((remove_without_memory<chromatic_map<number, number>>()), passes, "");
+  EXPECT_EXIT(remove_from_many_maps_without_memory(), passes, "");
 }
 
 }  // namespace

@@ -74,6 +74,38 @@ TYPED_TEST(erased_elements, are_kept_by_their_iterators_and_by_nothing_else) {
   EXPECT_EQ(this->alive_after_reclaim(), 0);
 }
 
+TYPED_TEST(erased_elements, of_a_backlog_are_not_kept_by_iterators_that_are_gone) {
+  constexpr int count = 3000;
+  this->insert_each(0, count + 100);
+  std::vector<typename TypeParam::iterator> kept;
+  for (int key = 0; key < count; key += 2) kept.push_back(this->all.find(key));
+  {
+    const detail::current_thread thread;
+    const debra::hold stall(*thread);
+    for (int key = 0; key < count; ++key) this->all.erase(key);
+  }
+  const long in_backlog = counted::alive;
+  for (int key = count; counted::alive > in_backlog - 200; ++key) {
+    this->all.emplace(-key, 0);
+    this->all.erase(-key);
+  }
+  kept.clear();
+  EXPECT_EQ(this->alive_after_reclaim(), this->all.size());
+}
+
+TEST(equal_keys, stay_together_when_an_unsafe_removal_lends_one_to_a_separator) {
+  for (int removed = 10; removed < 200; removed += 10) {
+    tiny_multimap<int, counted, uncoded_order> all;
+    for (int key = 0; key < 200; key += 10) all.emplace(key, 0);
+    all.erase(removed - 10);
+    all.emplace(removed - 1, 1);
+    all.unsafe_erase(removed);
+    all.emplace(removed - 1, 2);
+    EXPECT_EQ(all.count(removed - 1), 2U);
+    all.validate();
+  }
+}
+
 TEST(replaced_elements, lend_no_keys) {
   tiny_map<int, counted, uncoded_order> all;
   for (int key = 0; key < 500; ++key) all.emplace(key, counted::watched);
@@ -93,6 +125,26 @@ TEST(replaced_elements, of_a_small_container_are_few_whatever_else_the_process_h
     few.insert_or_assign(turn % 8, turn);
     if (turn > 1000) peak = std::max(peak, counted::alive.load());  // past earlier tests' iterators
   }
+  EXPECT_LE(peak, 28);
+}
+
+TEST(replaced_elements, of_a_small_container_are_few_however_many_threads_take_turns) {
+  constexpr int threads = 4;
+  concurrent_map<int, counted> few;
+  std::atomic<int> turn = 0;
+  long peak = 0;
+  std::vector<std::jthread> takers(threads);
+  for (int own = 0; own < threads; ++own) {
+    takers[own] = std::jthread([&, own] {
+      for (int next = own; next < 3000; next += threads) {
+        while (turn != next) std::this_thread::yield();
+        few.insert_or_assign(next % 8, next);
+        if (next > 1000) peak = std::max(peak, counted::alive.load());
+        ++turn;
+      }
+    });
+  }
+  takers.clear();
   EXPECT_LE(peak, 28);
 }
 

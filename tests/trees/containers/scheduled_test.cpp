@@ -192,6 +192,37 @@ TEST(equal_keys, keep_the_order_of_their_inserts_beside_erases_and_splits) {
   EXPECT_EQ(explore(body, seeded{.count = test::is_optimised ? 500U : 100U}).failure, "");
 }
 
+// A search that crosses a changing leaf reads a snapshot, and takes its element from there.
+TEST(an_iterator, keeps_an_element_that_is_erased_while_it_is_found) {
+  using value = std::shared_ptr<int>;
+  const auto body = [](std::uint64_t seed) {
+    detail::containers::unique_map<int, value, std::less<>,
+                                   std::allocator<std::pair<const int, value>>,
+                                   map_traits<debra, 4, 4>>
+        all(options{.policy = path_policy::fallback_only});
+    const auto witness = std::make_shared<int>();
+    for (int key = 0; key < 24; key += 2) all.emplace(key, witness);
+    const auto reader = [&] {
+      for (int turn = 0; turn < 3; ++turn) {
+        const auto found = all.lower_bound(7);
+        for (std::uint64_t pause = 0; pause < seed % 8; ++pause) detail::spin_pause();
+        if (found->second != witness) fail("an iterator's element is destroyed");
+      }
+      detail::detach_thread();
+    };
+    const auto writer = [&] {
+      for (int turn = 0; turn < 6; ++turn) {
+        all.insert_or_assign(8, witness);
+        all.reclaim();
+      }
+      detail::detach_thread();
+    };
+    detail::detach_thread();
+    run({reader, writer}, {.exchange_thread_local = exchange_record});
+  };
+  EXPECT_EQ(explore(body, seeded{.count = test::is_optimised ? 1000U : 50U}).failure, "");
+}
+
 struct uncoded_order {
   bool operator()(int a, int b) const { return a < b; }
 };

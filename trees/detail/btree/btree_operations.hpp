@@ -84,7 +84,7 @@ struct map_operations {
   }
 
   template <class K>
-  static std::optional<T> extract(tree_type& tree, const K& key) {
+  [[gnu::noinline]] static std::optional<T> extract(tree_type& tree, const K& key) {
     std::optional<T> value;
     if (!remove(tree, key, [&](item found) { copy_value(&found, value); })) value.reset();
     return value;

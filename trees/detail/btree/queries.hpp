@@ -100,6 +100,10 @@ void nearest(Tree& tree, const Locator& locator, side way, Take take) {
     return true;
   });
   if (valid) return;
+  // `take` may put the entry in a hazard slot, which needs an epoch. Only containers do.
+  const current_thread thread;
+  std::optional<debra::hold> held;
+  if (!Tree::reclaimer_type::neutralizes) held.emplace(*thread);
   const open_snapshot<Tree> snapshot(tree);
   found = false;
   walk_snapshot(snapshot.reader(), locator, way, 0, visit);

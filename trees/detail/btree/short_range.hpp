@@ -6,6 +6,8 @@
 
 namespace trefoil::detail::btree {
 
+inline constexpr std::size_t no_limit = ~std::size_t{0};
+
 template <class Tree>
 class short_range {
   using layout = typename Tree::layout;
@@ -54,27 +56,46 @@ class short_range {
     leaf_view<Tree> view;
     view.open(tree, *cursor.leaf());
     leaf_reads<Tree, most_leaves> reads;
-    count_ = 0;
-    for (unsigned place = view.place_of(tree, locator);; place = 0) {
+    unsigned count = 0;
+    for (unsigned place = view.place_of(tree, locator), leaves = 1;; place = 0, ++leaves) {
       if (!reads.add(*view.node, view.state)) return false;
       const auto range = cursor.range();
       const bool is_last =
           !range.bounded(right) || !is_inside(entries_type::separator_key(range.fences[right]));
-      if (!is_last) cursor.prefetch_siblings(right, 1, 2);
-      for (; place < view.count && count_ < limit; ++place) {
-        if (is_last && !is_inside(entries_type::key_of(view[place]))) break;
-        items_[count_++] = view[place];
+      if (!is_last && leaves == 2 && limit == no_limit && is_long(tree, locator, is_inside)) {
+        return false;
       }
-      if (is_last || count_ == limit || !cursor.advance(right)) break;
+      if (!is_last) cursor.prefetch_siblings(right, leaves == 1 ? 1 : 2, 2);
+      for (; place < view.count && count < limit; ++place) {
+        if (is_last && !is_inside(entries_type::key_of(view[place]))) break;
+        items_[count++] = view[place];
+      }
+      if (is_last || count == limit || !cursor.advance(right)) break;
       view.open(tree, *cursor.leaf());
     }
+    count_ = count;
     return reads.of_one_instant(tree.time);
+  }
+
+  // Whether the range holds a whole internal node, or too many siblings. A scan with a far end
+  // often stops early, and should not pay for a try that must fail.
+  template <class Locator, class IsInside>
+  static bool is_long(Tree& tree, const Locator& locator, const IsInside& is_inside) {
+    for (word child = child_now(tree.time, tree.anchor.root); !is_leaf(child);) {
+      const auto& node = layout::as_inner(child);
+      const unsigned index = locator.route(node, scalar_kernel{});
+      child = child_now(tree.time, node.children[index]);
+      const unsigned far = index + (is_leaf(child) ? most_leaves - 1 : 1);
+      if (far + 1 < node.degree && is_inside(entries_type::separator_key(node.separator(far)))) {
+        return true;
+      }
+    }
+    return false;
   }
 
   void protect([[maybe_unused]] thread_record& thread) {
     if constexpr (entries_type::boxed) {
-      boxes_.clear();  // of an attempt that was cut short
-      for (unsigned i = 0; i < count_; ++i) boxes_.protect(thread, items_[i].payload);
+      boxes_.protect(thread, count_, [this](unsigned index) { return items_[index].payload; });
     }
   }
 
@@ -82,8 +103,6 @@ class short_range {
   typename layout::item items_[room];
   [[no_unique_address]] part_if<entries_type::boxed, hazard_batch<room>> boxes_;
 };
-
-inline constexpr std::size_t no_limit = ~std::size_t{0};
 
 template <class Tree, class Locator, class IsInside, class Visit>
 [[gnu::noinline]] bool try_short_scan(Tree& tree, const Locator& locator, const IsInside& is_inside,

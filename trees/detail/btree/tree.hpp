@@ -153,13 +153,8 @@ class tree : public tree_base<tree<Entries, Traits, Balance>, typename Traits::r
   }
 
   static retired as_plain(word object) noexcept {
-    const word address = object & ~flag_bits;
-    const garbage kind = kind_of(object);
-    if (kind == garbage::leaf) return plain_object(address, sizeof(leaf));
-    if (kind == garbage::inner) {
-      return plain_object(address, sizeof(inner),
-                          to_word(&layout::as_inner(object).past) - address);
-    }
+    [[maybe_unused]] const word address = object & ~flag_bits;
+    [[maybe_unused]] const garbage kind = kind_of(object);
     if constexpr (Entries::boxed && Entries::plain_entries) {
       if (kind == garbage::entry) return plain_entry(address, Entries::entry_bytes(address));
     }
@@ -167,7 +162,7 @@ class tree : public tree_base<tree<Entries, Traits, Balance>, typename Traits::r
       if (kind == garbage::separator)
         return plain_object(address, Entries::separator_bytes(address));
     }
-    return {};
+    return as_plain_node<leaf, inner>(object);
   }
 
   bool dismantle(word subtree, std::ptrdiff_t& budget) noexcept {

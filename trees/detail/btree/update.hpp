@@ -89,11 +89,12 @@ class updater {
 
   // What a value owns is only guessed. So that a map of a few huge values does not keep far more of
   // them as garbage, the entries of a lone leaf weigh more.
-  unlinked displaced(const position& at, const decision& chosen) const noexcept {
+  unlinked displaced(const position& at, const decision& chosen) noexcept {
     if (at.place.match == 0 || !chosen.retires_match) return {};
     unlinked entry = op_.tree().entry_at(at.found);
     if (!layout::entries_type::plain_entries && at.node->edges == both_edges) {
       entry.bytes += 2 * tuning::epoch_bytes / std::max(at.state.count(), 8U);
+      op_.use_bin_of_all();
     }
     if constexpr (layout::entries_type::boxed) entry.bytes += chosen.owned_bytes;
     return entry;

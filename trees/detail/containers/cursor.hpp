@@ -63,7 +63,7 @@ class cursor {
     return element_ != nullptr && !tree()->entries.less(key, element_->key());
   }
 
-  // `target` is in the tree as an epoch or snapshot sees it, or is not linked yet.
+  // `target` is in the tree as an epoch sees it, or is not linked yet.
   void stand_on(element& target) {
     slot_.protect(&target);
     element_ = &target;
@@ -178,7 +178,7 @@ class cursor {
           to_pointer<element>(last.element)->erased()) {
         const auto seen = tree.look_up(locator);
         if (seen.found == 0) return {};
-        last = {tree.serial, number, seen.payload, epoch};
+        last.set(tree.serial, number, seen.payload, epoch);
       }
       found = last.element;
     } else {

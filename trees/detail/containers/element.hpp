@@ -58,6 +58,14 @@ class element_header {
     return *fresh;
   }
 
+  // For one that is in no tree. An attempt to link it may have made a separator of it, now gone.
+  void drop_unused_loan() noexcept {
+    if (loan* unused = current_loan()) {
+      set_loan(nullptr);
+      destroy(unused);
+    }
+  }
+
   // No other thread uses it. `other` may be null.
   void set_loan(loan* other) noexcept {
     const word flags = bits_.load(relaxed) & (erased_flag | merged_flag);

@@ -35,7 +35,7 @@ class gap {
         from_(from),
         taken_(current_thread()->next_serial()) {}
 
-  // Called in the epoch or snapshot that found the element.
+  // Called in the epoch that found the element.
   void start_after(const element& predecessor) { predecessor_.protect(&predecessor); }
 
   origin from() const noexcept { return from_; }

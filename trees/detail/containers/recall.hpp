@@ -53,6 +53,7 @@ class recall {
         auto& borrower = *to_pointer<typename entries::separator>(node_->separators[index_]);
         given_up_ = borrower.borrowed;
         borrower.borrow(*next_loan_);
+        if (Kind::multi) tree_.time.pass(next_loan_->birth);
         node_->codes[index_] = entries::address_in(node_->separators[index_]);
       }
       if (own_loan_ != nullptr) own_loan_->lender = nullptr;

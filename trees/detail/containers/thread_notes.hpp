@@ -10,6 +10,15 @@ namespace trefoil::detail::containers {
 // The element that it last found by a number. That cannot have been freed while the epoch is the
 // same as before the search.
 struct last_find {
+  // A forked child may inherit it from any instruction.
+  void set(word serial, word number, word found, word epoch_before) noexcept {
+    epoch = 0;
+    std::atomic_signal_fence(std::memory_order_seq_cst);
+    *this = {serial, number, found, 0};
+    std::atomic_signal_fence(std::memory_order_seq_cst);
+    epoch = epoch_before;
+  }
+
   word tree_serial;
   word key;
   word element;

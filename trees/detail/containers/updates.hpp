@@ -38,6 +38,7 @@ class updates {
       }
       decision put{decision::put, {locator.code_in(*at.node, fresh.key()), to_word(&fresh)}};
       if constexpr (Kind::multi) pass_equal_predecessor(tree, at, put.entry.key_code);
+      if (entries::borrows_keys) fresh.drop_unused_loan();
       fresh.enter_tree(tree.time.now());
       result.first.stand_on(fresh);  // which also keeps the locator's key alive
       evicted = 0;
@@ -47,6 +48,13 @@ class updates {
       }
       return put;
     };
+
+    const struct after_the_updater {
+      element*& owned;
+      ~after_the_updater() {
+        if (entries::borrows_keys && owned != nullptr) owned->drop_unused_loan();
+      }
+    } unless_linked{owned};
 
     // The thread may be cancelled while it rebalances.
     struct handing_over {

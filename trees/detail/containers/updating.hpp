@@ -197,8 +197,13 @@ class updating : public reading<Kind> {
   template <class... Args>
   node_type make_node(Args&&... args) {
     element_factory<element, allocator_type> factory(this->allocator());
-    return node_type(factory.make(this->tree_.get().heap, std::forward<Args>(args)...),
-                     this->allocator());
+    tree_type& tree = this->tree_.get();
+    try {
+      return node_type(factory.make(tree.heap, std::forward<Args>(args)...), this->allocator());
+    } catch (const std::bad_alloc&) {
+      tree.make_room(*current_thread());  // for the next try
+      throw;
+    }
   }
 
   static iterator after(const const_iterator& at) {

@@ -137,6 +137,8 @@ class tree : public tree_base<tree<Entries, Traits, Rules>, typename Traits::rec
     return {as_garbage(garbage::separator, key), Entries::separator_bytes(key)};
   }
 
+  static retired as_plain(word object) noexcept { return as_plain_node<leaf, inner>(object); }
+
   void destroy_own(garbage kind, word address) noexcept {
     if (kind == garbage::leaf) {
       destroy(&as_leaf(address));

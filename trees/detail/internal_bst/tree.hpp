@@ -119,6 +119,12 @@ class tree : public own_protocol::tree<tree<Key, T, Compare, Traits>, Key, T, Co
     }
   }
 
+  static retired as_plain(word object) noexcept {
+    static_assert(is_plain_block<node>);
+    return kind_of(object) == garbage::entry ? retired{}
+                                             : plain_object(object & ~flag_bits, sizeof(node));
+  }
+
   void destroy_own(garbage kind, word address) noexcept {
     kind == garbage::entry ? base::destroy_box(address) : destroy(&node::at(address));
   }

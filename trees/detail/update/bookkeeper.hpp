@@ -30,24 +30,7 @@ class bookkeeper {
   void flush(std::size_t own) noexcept {
     assert(op_.phase_ == operation<Tree>::phase::idle &&
            "an attempt would hold its own garbage back");
-    op_.collector_.flush(shard_.bin, tree_.garbage_disposal(), own);
-  }
-
-  // Frees objects that are past their grace period, as a closed snapshot let them go. Returns how
-  // many they were. Out of memory, it leaves some in `rest`.
-  std::ptrdiff_t release(kept_object*& rest) noexcept {
-    std::ptrdiff_t count = 0;
-    bag* chain = nullptr;
-    try {
-      for (; rest != nullptr; ++count) {
-        reserve(1);
-        put_in_chain(op_.thread(), chain, as_owned(rest->object, 0), 0, 0);
-        destroy(std::exchange(rest, rest->next));
-      }
-    } catch (const std::bad_alloc&) {  // NOLINT(bugprone-empty-catch)
-    }
-    op_.collector_.free_ripe(chain, tree_.garbage_disposal());
-    return count;
+    op_.collector_.flush(*op_.bin_, tree_.garbage_disposal(), own);
   }
 
   // Adds to the effect of the last commit.

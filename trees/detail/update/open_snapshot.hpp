@@ -86,20 +86,17 @@ class open_snapshot {
 
   void close_on(thread_record& thread) noexcept {
     Tree& tree = *reader_.tree;
+    operation<Tree> op(tree);
+    bookkeeper books(op);
     // Out of memory, the record stays in the list, closed, until another snapshot closes.
-    std::optional<operation<Tree>> op;
-    const auto make_room = [&] {
+    const auto try_retire = [&](atomic<word>& link, snapshot_record& closed) {
       try {
-        if (!op) op.emplace(tree);
-        bookkeeper(*op).reserve(1);
-        return true;
+        books.reserve(1);
       } catch (const std::bad_alloc&) {
         return false;
       }
-    };
-    const auto try_retire = [&](atomic<word>& link, snapshot_record& closed) {
-      if (!make_room() || !timeline::unlink(link, closed)) return false;
-      bookkeeper(*op).retire_block(&closed, sizeof closed);
+      if (!tree.time.unlink(link, closed)) return false;
+      books.retire_block(&closed, sizeof closed);
       return true;
     };
     kept_object* unseen = nullptr;
@@ -108,27 +105,24 @@ class open_snapshot {
       unseen = tree.time.close(*record_, try_retire);
     }
     if (unseen == nullptr && kind_ == brief) return;
-    if (make_room()) {
-      release(*op, unseen);
-      bookkeeper(*op).flush(kind_ == lasting ? seen_in_grace : 0);
-    }
-    while (unseen != nullptr) {
-      kept_object* each = std::exchange(unseen, unseen->next);
-      push_chain(tree.accounts.unreleased, each, each);
-    }
+    release(op, unseen);
+    books.flush(kind_ == lasting ? seen_in_grace : 0);
+    tree.accounts.leave_unreleased(unseen);
   }
 
   // A pass over all old versions is paid for by the objects released since the last. They must be
-  // as many as are still kept, and a share of the entries.
+  // as many as the objects still kept and the open snapshots, and a share of the entries.
   static void release(operation<Tree>& op, kept_object*& unseen) noexcept {
-    constexpr std::ptrdiff_t entries_per_release = 256;
+    constexpr std::size_t entries_per_release = 256;
     Tree& tree = op.tree();
     bookkeeper books(op);
-    const std::ptrdiff_t count = books.release(unseen);
+    const std::ptrdiff_t count = collector<typename Tree::reclaimer_type>(op.thread())
+                                     .release(unseen, tree.garbage_disposal());
     if (count == 0) return;
     const std::ptrdiff_t kept = tree.accounts.kept.fetch_sub(count, relaxed) - count;
     const std::ptrdiff_t released = tree.accounts.released.fetch_add(count, relaxed) + count;
-    if (released < kept + static_cast<std::ptrdiff_t>(tree.size()) / entries_per_release) return;
+    const auto others = tree.time.open_snapshots() + tree.size() / entries_per_release;
+    if (released < kept + static_cast<std::ptrdiff_t>(others)) return;
     tree.accounts.released.store(0, relaxed);
     const hold held(op.thread());
     books.prune(tree.anchor, true);

@@ -81,6 +81,9 @@ class operation {
   Tree& tree() const noexcept { return tree_; }
   thread_record& thread() const noexcept { return *thread_; }
 
+  // For a tree of a few entries, whose garbage should be as little however many threads make it.
+  void use_bin_of_all() noexcept { bin_ = &tree_.shards.bin_of_all; }
+
   // For the rest of this operation; see slab.hpp.
   void may_use_reserve(reserve_share share) noexcept { thread_->reserve = share; }
 
@@ -172,26 +175,32 @@ class operation {
     if (const retired plain = Tree::as_plain(what.object); plain.object != 0 && death == 0) {
       collector_.retire_plain(plain, what.bytes);
     } else {
-      collector_.retire(shard_.bin, as_owned(what.object, death), what.bytes);
+      const bool is_entry = kind_of(what.object) == garbage::entry;
+      collector_.retire(*bin_, {what.object, death & (~word{0} >> 1), is_entry}, what.bytes);
     }
   }
 
   void tidy_up() noexcept {
-    if (fresh_count_ != 0 || collector_.has_retired()) [[unlikely]]
+    if (fresh_count_ != 0 || collector_.has_retired() || thread_->found_no_memory) [[unlikely]]
       free_leftovers();
   }
 
   [[gnu::noinline]] void free_leftovers() noexcept {
     while (fresh_count_ != 0) tree_.destroy_object(fresh_[--fresh_count_]);
-    if (collector_.has_retired() && collector_.keep_up(shard_.bin, tree_.garbage_disposal())) {
+    const bool has_retired = collector_.has_retired();
+    if (has_retired && collector_.keep_up(*bin_, tree_.garbage_disposal(), bin_ != &shard_.bin)) {
       // Threads that have gone idle must not keep values alive.
       tree_.empty_bins(std::max(reclaimer::epoch(), 2 * grace_period) - 2 * grace_period);
+    }
+    if (std::exchange(thread_->found_no_memory, false) || (has_retired && is_memory_short())) {
+      tree_.make_room(*thread_);
     }
   }
 
   const current_thread thread_;
   Tree& tree_;
   shard& shard_;
+  garbage_bin* bin_ = &shard_.bin;
   phase phase_ = phase::idle;
   collector<reclaimer> collector_{*thread_};
   const reserve_share outer_reserve_ = thread_->reserve;

@@ -8,21 +8,29 @@ constexpr unsigned shards_before_roll = 4;
 
 }  // namespace
 
-shard& shard_set::join(thread_record& thread, heap_id heap) {
+shard& shard_set::join(thread_record& thread, heap_id heap) noexcept {
   const unsigned common_key = tuning::thread_limit + static_cast<unsigned>(thread.node + 1);
-  shard* const common = all_.find(common_key);
+  shard* const common = thread.node == first_node_ ? &first_common_ : all_.find(common_key);
   if (!is_large_.load(relaxed) &&
       (size() >= large_tree || (common != nullptr && common->counters.is_troubled()))) {
     is_large_.store(true, relaxed);
   }
   const bool gets_own =
       is_large_.load(relaxed) || count_.load() < tuning::own_shards_of_a_small_tree;
-  if (!gets_own && common != nullptr && common->is_counted.load()) return *common;
-  shard& joined = gets_own ? all_.emplace(thread.id, thread, heap, &thread)
-                           : all_.emplace(common_key, thread, heap, thread.node);
-  count_.fetch_add(1);
-  joined.is_counted.store(true);
-  return joined;
+  if (!gets_own && common != nullptr && (common == &first_common_ || common->is_counted.load())) {
+    return *common;
+  }
+  shard* joined = &first_common_;
+  const reserve_share share = std::exchange(thread.reserve, reserve_share::none);
+  try {
+    joined = gets_own ? &all_.emplace(thread.id, thread, heap, &thread)
+                      : &all_.emplace(common_key, thread, heap, thread.node);
+    count_.fetch_add(1);
+    joined->is_counted.store(true);
+  } catch (const std::bad_alloc&) {  // NOLINT(bugprone-empty-catch)
+  }
+  thread.reserve = share;
+  return *joined;
 }
 
 std::size_t shard_set::size() const noexcept {
@@ -30,7 +38,7 @@ std::size_t shard_set::size() const noexcept {
   const bool has_roll = count_.load() > shards_before_roll;
   if (!has_roll || !read_roll(total)) {
     total = 0;
-    all_.for_each([&](const shard& each) { total += each.size_change.load(relaxed); });
+    for_each([&](const shard& each) { total += each.size_change.load(relaxed); });
     if (has_roll) write_roll();
   }
   return total < 0 ? 0 : static_cast<std::size_t>(total);
@@ -54,7 +62,7 @@ void shard_set::write_roll() const noexcept {
   roll_edition_.store(edition());
   std::int64_t departed = 0;
   const shard* first = nullptr;
-  all_.for_each([&](shard& each) {
+  for_each([&](shard& each) {
     if (each.counters.is_common() || is_record_taken(each.owner)) {
       each.next_on_roll.store(std::exchange(first, &each));
     } else {

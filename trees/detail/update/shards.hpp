@@ -2,7 +2,8 @@
 //
 // In a large tree each thread has a shard of its own. In a small one that would outweigh the
 // entries, whose few leaves are shared anyway. So there only the first threads get one, and the
-// others use a common shard of their NUMA node.
+// others use a common shard of their NUMA node. One of those is part of the tree, and also serves
+// any thread that finds no memory for a shard.
 //
 // A shard outlives its thread. Lest `size` read the shards of threads long gone, it keeps a roll:
 // their sum, and a list of the others. The roll stands until a thread comes or goes. It is written
@@ -31,8 +32,7 @@ struct shard {
 
 class shard_set {
  public:
-  // Throws std::bad_alloc.
-  shard& of(thread_record& thread, heap_id heap) {
+  shard& of(thread_record& thread, heap_id heap) noexcept {
     shard* own = all_.find(thread.id);
     return own != nullptr ? *own : join(thread, heap);
   }
@@ -42,11 +42,12 @@ class shard_set {
 
   template <class F>
   void for_each(F f) const {
+    f(first_common_);
     all_.for_each(f);
   }
 
  private:
-  TREFOIL_API shard& join(thread_record& thread, heap_id heap);
+  TREFOIL_API shard& join(thread_record& thread, heap_id heap) noexcept;
   bool read_roll(std::int64_t& total) const noexcept;
   void write_roll() const noexcept;
   word edition() const noexcept { return thread_turnover() + count_.load(); }
@@ -59,6 +60,12 @@ class shard_set {
   mutable atomic<word> roll_edition_{0};
   mutable atomic<std::int64_t> size_of_departed_{0};
   mutable atomic<const shard*> first_on_roll_{nullptr};
+  const int first_node_ = current_location().node;
+
+  alignas(cache_line) mutable shard first_common_{first_node_};
+
+ public:
+  garbage_bin bin_of_all;  // see operation::use_bin_of_all
 };
 
 }  // namespace trefoil::detail

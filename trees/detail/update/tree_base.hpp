@@ -21,12 +21,24 @@ constexpr word as_garbage(garbage kind, word address) noexcept {
 }
 constexpr garbage kind_of(word object) noexcept { return static_cast<garbage>(object & flag_bits); }
 
-constexpr retired as_owned(word object, word death) noexcept {
-  return {object, death & (~word{0} >> 1), kind_of(object) == garbage::entry};
+// `as_plain` for a tree whose nodes own nothing but their old versions.
+template <class Leaf, std::derived_from<parent_node> Inner>
+retired as_plain_node(word object) noexcept {
+  static_assert(is_plain_block<Leaf> && fits_block<Inner>);
+  if (kind_of(object) == garbage::leaf) return plain_object(object & ~flag_bits, sizeof(Leaf));
+  if (kind_of(object) != garbage::inner) return {};
+  return plain_object(object, sizeof(Inner), to_word(&to_pointer<Inner>(object)->past) - object);
 }
 
 // What a tree keeps for the sake of its snapshots, beside the timeline.
 struct snapshot_accounts {
+  void leave_unreleased(kept_object* rest) noexcept {
+    while (rest != nullptr) {
+      kept_object* each = std::exchange(rest, rest->next);
+      push_chain(unreleased, each, each);
+    }
+  }
+
   atomic<census*> latest_census{nullptr};
   atomic<kept_object*> unreleased{nullptr};  // let go when there was no memory to free them
 
@@ -68,13 +80,26 @@ class tree_base {
   void reclaim() {
     const current_thread thread;
     empty_bins();
-    collector<Reclaimer>(*thread).free_all(garbage_disposal());
+    collector<Reclaimer> own(*thread);
+    kept_object* rest = accounts.unreleased.exchange(nullptr);
+    accounts.kept.fetch_sub(own.release(rest, garbage_disposal()), relaxed);
+    accounts.leave_unreleased(rest);
+    own.free_all(garbage_disposal());
+  }
+
+  // For when memory is short: frees a call's share of the garbage at once.
+  [[gnu::noinline]] void make_room(thread_record& thread) noexcept {
+    empty_bins();
+    collector<Reclaimer>(thread).free_some(garbage_disposal(), tuning::objects_per_call);
   }
 
   // Hands in the garbage of all threads, or of those that have added none after `epoch`.
   void empty_bins(word epoch = ~word{0}) noexcept {
-    shards.for_each(
-        [&](shard& each) { collector<Reclaimer>::empty_bin(each.bin, owned_garbage, epoch); });
+    const auto empty = [&](garbage_bin& bin) {
+      collector<Reclaimer>::empty_bin(bin, owned_garbage, epoch);
+    };
+    empty(shards.bin_of_all);
+    shards.for_each([&](shard& each) { empty(each.bin); });
   }
 
   disposal garbage_disposal() noexcept { return {owned_garbage, this, dispose}; }
@@ -156,7 +181,9 @@ class tree_base {
       const word birth = static_cast<Tree&>(*this).birth_of(each.object);
       if (!time.sees(birth, each.note, start)) return false;
       try {
-        auto* kept = create<kept_object>(thread, heap, kept_object{{}, {}, each.object, birth});
+        auto* kept = create<kept_object>(
+            thread, heap,
+            kept_object{{}, {}, each.object, birth & (~word{0} >> 1), each.protectable});
         if (time.keep(*kept, each.note, start)) return true;
         destroy(kept);
       } catch (const std::bad_alloc&) {
