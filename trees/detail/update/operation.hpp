@@ -92,6 +92,8 @@ class operation {
   template <class Body>
   bool run(Body body) {
     assert(phase_ == phase::idle && "runs do not nest");
+    if (fresh_count_ != 0) [[unlikely]]
+      free_leftovers();  // of a run that threw
     const struct end_of_run {
       phase& own;
       ~end_of_run() { own = phase::idle; }
