@@ -2,7 +2,7 @@
 //
 //   trefoil::btree_map<int, int> map({.placement = trefoil::numa_placement::on_node(1)});
 //
-// It covers the blocks of up to 1 KB that the map allocates: its nodes and entries, but not what a
+// It covers the blocks of up to 2 KB that the map allocates: its nodes and entries, but not what a
 // key or value allocates for itself. Freed memory returns to the node it came from. A full node
 // spills over to others. Unless `machine_topology().binds_memory`, a page lies where it was first
 // touched, which still makes `local` work.
