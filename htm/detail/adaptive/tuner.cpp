@@ -1,7 +1,6 @@
 #include <trefoil/htm/detail/adaptive/tuner.hpp>
 
 #include <algorithm>
-#include <bit>
 
 namespace trefoil::detail {
 namespace {
@@ -9,9 +8,9 @@ namespace {
 constexpr unsigned fallbacks_to_waive = tuning::review_period / 32;
 constexpr unsigned rounds_of_a_relapse = 16;
 constexpr unsigned most_rounds_waived = 256;
-constexpr unsigned rare_fallback = 256;  // one step in so many
-constexpr word long_stay = 2000;         // ns
-constexpr unsigned threads_to_back_off = 8;
+constexpr unsigned rare_fallback = 256;       // one step in so many
+constexpr word long_stay = 2000;              // ns
+constexpr unsigned threads_to_back_off = 24;  // of one socket; fewer gain more by reacting soon
 constexpr unsigned most_review_backoff = 4;
 
 // Never waited for. A holder from before a fork is gone, so its guard is free.
@@ -48,9 +47,10 @@ T& find_or_create(std::atomic<T*>& slot, thread_record& thread, Args&... args) {
 // ever fewer reviews, while the first after a calm are heard as soon as ever.
 void adjust_backoff(thread_tuning& thread) noexcept {
   if (thread.is_urgent()) {
-    const unsigned crowd = thread.socket->threads.load(relaxed) / threads_to_back_off;
-    const unsigned most = std::min<unsigned>(std::bit_width(crowd), most_review_backoff);
-    if (thread.review_backoff < most) ++thread.review_backoff;
+    if (thread.review_backoff < most_review_backoff &&
+        thread.socket->threads.load(relaxed) >= threads_to_back_off) {
+      ++thread.review_backoff;
+    }
   } else if (thread.review_backoff > 0) {
     --thread.review_backoff;
   }

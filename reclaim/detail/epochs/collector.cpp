@@ -1,6 +1,7 @@
 #include <trefoil/reclaim/detail/epochs/collector.hpp>
 #include <trefoil/reclaim/detail/epochs/hazard_slots.hpp>
 #include <trefoil/reclaim/detail/epochs/old_versions.hpp>
+#include <trefoil/reclaim/detail/platform/sanitizers.hpp>
 
 #include <limits>
 #include <optional>
@@ -35,6 +36,13 @@ void dispose_plain(void* /*structure*/, thread_record& /*thread*/, bag& ripe,
 template <reclaimer Reclaimer>
 disposal plain_disposal() noexcept {
   return {plain_limbos[Reclaimer::neutralizes], nullptr, dispose_plain};
+}
+
+bag* exchange_chain(garbage_bin& bin, bag* chain) noexcept {
+  sanitizers::hand_over(&bin.chain);
+  chain = bin.chain.exchange(chain);
+  sanitizers::take_over(&bin.chain);
+  return chain;
 }
 
 std::ptrdiff_t price_of_a_check() noexcept {
@@ -74,7 +82,7 @@ bool basic_collector<Neutralizes>::keep_up(garbage_bin& bin, const disposal& own
   need plain = std::exchange(plain_, need::nothing);
   if (overdrawn) {
     if (owned == need::nothing && bin.chain.load(relaxed) != nullptr) {
-      taken_ = bin.chain.exchange(nullptr);
+      taken_ = exchange_chain(bin, nullptr);
     }
     owned = std::max(owned, need::sorting_out);
     plain = std::max(plain, need::sorting_out);
@@ -84,7 +92,7 @@ bool basic_collector<Neutralizes>::keep_up(garbage_bin& bin, const disposal& own
   bag* const ripe = sort_out(taken_, owned, owner.waiting);
   if (taken_ != nullptr) {
     bin.last_filled.store(taken_->epoch, relaxed);
-    owner.waiting.hand_in(bin.chain.exchange(std::exchange(taken_, nullptr)));
+    owner.waiting.hand_in(exchange_chain(bin, std::exchange(taken_, nullptr)));
   }
   collect_if_due(ripe, owner);
 
@@ -158,6 +166,7 @@ void basic_collector<Neutralizes>::collect_from_limbo(const disposal& owner) noe
 template <bool Neutralizes>
 void basic_collector<Neutralizes>::collect(bag* ripe, const disposal& owner) noexcept {
   if (ripe == nullptr) return;
+  sanitizers::take_over(Neutralizes ? &debra_plus_clock : &debra_clock);
   check_against_hazards<Reclaimer>(ripe);
   bag* survivors = nullptr;
   if (thread_.collections_under_way < most_nested_collections) {
@@ -273,7 +282,7 @@ void basic_collector<Neutralizes>::after_end_of_structure(std::size_t entries) n
 template <bool Neutralizes>
 void basic_collector<Neutralizes>::empty_bin(garbage_bin& bin, limbo& into, word epoch) noexcept {
   if (bin.last_filled.load(relaxed) <= epoch && bin.chain.load() != nullptr) {
-    into.hand_in(bin.chain.exchange(nullptr));
+    into.hand_in(exchange_chain(bin, nullptr));
   }
 }
 

@@ -12,6 +12,7 @@
 #pragma once
 
 #include <trefoil/reclaim/detail/numa/locality.hpp>
+#include <trefoil/reclaim/detail/platform/sanitizers.hpp>
 #include <trefoil/reclaim/detail/threads/thread_record.hpp>
 
 #include <utility>
@@ -43,7 +44,9 @@ class alignas(2 * cache_line) epoch_clock {
         if (sockets > 1 && socket_of_thread[id].load() % sockets != socket) continue;
         if (visited > 0 && std::exchange(left_to_others, epoch) != epoch) return false;
         if (holds_back(records[id], epoch)) return false;
+        for (atomic<word>& each : records[id].announcements) sanitizers::take_over(&each);
       }
+      sanitizers::hand_over(this);
       if (sockets > 1) passed_[socket].epoch.store(epoch);  // if late, it only costs a scan
     }
     compare_and_set(now, epoch, epoch + epoch_increment);

@@ -3,6 +3,7 @@
 // grows and shrinks with the slots in use, so a thread with few iterators is cheap to scan.
 #include <trefoil/reclaim/detail/epochs/hazard_slots.hpp>
 #include <trefoil/reclaim/detail/memory/chunks.hpp>
+#include <trefoil/reclaim/detail/platform/sanitizers.hpp>
 
 #include <algorithm>
 
@@ -18,16 +19,25 @@ alignas(cache_line) constinit std::atomic<std::size_t> cost_of_last_scan{0};
 
 bool is_free(const hazard_slot& slot) { return slot.holders.load(relaxed) == 0; }
 
+// Reads what a slot names, or 0. Whoever let go of an object there is done with it.
+word object_in(hazard_slot& slot) noexcept {
+  const word object = slot.holders.load(acquire) != 0 ? slot.object.load(acquire) : 0;
+  sanitizers::take_over(&slot.holders);
+  sanitizers::take_over(&slot.object);
+  return object;
+}
+
 // Sets the reach to about twice what the slots in use need. False if too few are free.
 bool make_room(hazard_block& block) {
   const auto all = static_cast<unsigned>(std::size(block.slots));
   unsigned used = 0;
   unsigned end_of_used = 0;
   for (unsigned i = 0, reach = block.reach.load(relaxed); i < reach; ++i) {
-    if (block.slots[i].holders.load(acquire) == 0) continue;
+    if (object_in(block.slots[i]) == 0) continue;
     ++used;
     end_of_used = i + 1;
   }
+  sanitizers::hand_over(&block);
   block.reach.store(std::clamp(std::max(2 * used, end_of_used), least_reach, all), release);
   return all - used >= all / 4;
 }
@@ -72,15 +82,21 @@ std::size_t for_each_protected(Note note) noexcept {
   for (hazard_block* block = newest_block.load(); block != nullptr; block = block->older) {
     cost += cost_of_reaching_a_block;
     const word state = block->state.load();
-    if ((state & hazard_block::dormant) != 0) continue;
-    bool idle = (state & hazard_block::open) == 0;
-    for (const hazard_slot& slot : std::span(block->slots, block->reach.load(acquire))) {
-      ++cost;
-      if (slot.holders.load(acquire) == 0) continue;
-      idle = false;
-      note(slot.object.load(acquire));
+    const bool is_dormant = (state & hazard_block::dormant) != 0;
+    const std::span<hazard_slot> slots(block->slots, is_dormant ? 0 : block->reach.load(acquire));
+    sanitizers::take_over(block);
+    cost += slots.size();
+    bool idle = (state & state_flags) == 0;
+    for (hazard_slot& slot : slots) {
+      if (const word object = object_in(slot); object != 0) {
+        idle = false;
+        note(object);
+      }
     }
-    if (idle) compare_and_set(block->state, state, state | hazard_block::dormant);
+    if (idle) {
+      sanitizers::hand_over(block);
+      compare_and_set(block->state, state, state | hazard_block::dormant);
+    }
   }
   return cost;
 }

@@ -118,9 +118,9 @@ class hazard_batch {
       hazard_slot* slot = free_hazard_slot(thread);
       const hazard_block& block = *block_of(slot);
       const hazard_slot* const end = block.slots + block.reach.load(relaxed);
-      do {
+      for (; taken < count && slot != end && slot->holders.load(acquire) == 0; ++taken, ++slot) {
         slots_[taken] = slot->take(object_at(taken));
-      } while (++taken < count && ++slot != end && slot->holders.load(acquire) == 0);
+      }
     }
   }
 

@@ -19,6 +19,7 @@ struct kept_object {
 
 // Takes a list of heaps apart. The objects born at `first_unseen` or later are added to the list
 // `unseen`. Returns the others as one heap, or null.
-kept_object* split_off_unseen(kept_object* heaps, word first_unseen, kept_object*& unseen) noexcept;
+TREFOIL_API kept_object* split_off_unseen(kept_object* heaps, word first_unseen,
+                                          kept_object*& unseen) noexcept;
 
 }  // namespace trefoil::detail

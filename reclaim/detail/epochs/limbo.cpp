@@ -1,4 +1,5 @@
 #include <trefoil/reclaim/detail/epochs/limbo.hpp>
+#include <trefoil/reclaim/detail/platform/sanitizers.hpp>
 
 namespace trefoil::detail {
 
@@ -7,6 +8,7 @@ void limbo::hand_in(bag* chain, bool is_backlog) noexcept {
   std::ptrdiff_t weight = 0;
   for (const bag* each = chain; each != nullptr; each = each->next) weight += each->bytes;
   bytes_.fetch_add(weight, relaxed);
+  sanitizers::hand_over(this);
   chain->next_chain = chains_.load(relaxed);
   while (!chains_.compare_exchange_weak(chain->next_chain, chain)) {
   }
@@ -19,6 +21,7 @@ bool limbo::wants_visit(word epoch) noexcept {
 
 bag* limbo::take_ripe(word epoch, std::size_t most, std::size_t most_checked) noexcept {
   bag* rest = chains_.exchange(nullptr);
+  sanitizers::take_over(this);
   bag* ripe = nullptr;
   bag** end_of_ripe = &ripe;
   std::size_t objects = 0;

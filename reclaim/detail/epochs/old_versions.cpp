@@ -1,4 +1,5 @@
 #include <trefoil/reclaim/detail/epochs/old_versions.hpp>
+#include <trefoil/reclaim/detail/platform/sanitizers.hpp>
 
 #include <algorithm>
 
@@ -60,6 +61,7 @@ word old_versions::find(const atomic<word>& field, word when) const noexcept {
 
 void old_versions::add(const past_child& version, old_child*& spare) noexcept {
   static_cast<past_child&>(*spare) = version;
+  sanitizers::hand_over(&first_);
   old_child* first = first_.load();
   do {
     link(*spare, first);
@@ -73,6 +75,7 @@ void old_versions::add(const past_child& version, old_child*& spare) noexcept {
 old_versions::dropped old_versions::prune(thread_record& thread, heap_id heap, const timeline& time,
                                           const census* snapshots) {
   old_child* const all = first_.load();
+  sanitizers::take_over(&first_);
   const bool any_open = time.open_snapshots() != 0;  // a later one sees none of `all`
   list_under_construction oldest_first;
   std::size_t count = 0;
@@ -87,6 +90,7 @@ old_versions::dropped old_versions::prune(thread_record& thread, heap_id heap, c
     link(entry, std::exchange(survivors.first, &entry));
     entry.until_pruning = length + pruning_slack;
   }
+  sanitizers::hand_over(&first_);
   if (!compare_and_set(first_, all, survivors.first)) return {};
   survivors.first = nullptr;
   return {all, count * sizeof(old_child)};

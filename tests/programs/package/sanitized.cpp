@@ -1,6 +1,7 @@
 // A user's program, built with a sanitizer against a library that was built without. Its argument
 // chooses a correct use or a mistake.
 #include <trefoil/trees/btree_map.hpp>
+#include <trefoil/trees/concurrent_map.hpp>
 
 #include <atomic>
 #include <memory>
@@ -16,15 +17,22 @@ using map_type = trefoil::btree_map<int, std::shared_ptr<int>, std::less<int>,
 // Blocks, values and thread records all pass from thread to thread, with only the map between.
 int correct() {
   map_type map;
+  trefoil::concurrent_map<int, std::shared_ptr<int>> container;
   std::atomic<int> wrong = 0;
+  const auto check = [&](int key, const std::shared_ptr<int>& value) {
+    if (*value != key) ++wrong;
+  };
   const auto work = [&](int seed) {
     for (int step = 0; step < 600; ++step) {
       const int key = (step * 7 + seed * 13) % 50;
       step % 3 == 0 ? map.erase(key) : map.insert_or_assign(key, std::make_shared<int>(key));
-      if (step % 16 != 0) continue;
-      map.for_each([&](int each, const std::shared_ptr<int>& value) {
-        if (*value != each) ++wrong;
-      });
+      container.insert_or_assign(key, std::make_shared<int>(key));
+      if (const auto found = container.find(key / 2); found != container.end()) {
+        check(found->first, found->second);
+      }
+      if (step % 4 == 0) map.scan(key, key + 5, check);
+      if (step % 16 == 0) map.for_each(check);
+      if (step % 200 == 0) map.reclaim();
     }
   };
   std::vector<std::jthread> launchers(3);
