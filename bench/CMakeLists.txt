@@ -65,7 +65,7 @@ bench_part(bench_harness UNITY
     report/output.cpp report/report_table.cpp
   OPTIONS ${harness_flags}
   LIBRARIES benchmark::benchmark ${CMAKE_DL_LIBS})
-bench_part(bench_trefoil SOURCES ${adapters} ${commands} OPTIONS ${tree_flags})
+bench_part(bench_trefoil SOURCES ${adapters} ${commands} OPTIONS ${tree_flags} LIBRARIES absl::btree)
 if(costs)
   bench_part(bench_costs UNITY SOURCES ${costs} OPTIONS ${tree_flags}) # they share their maps
 endif()

@@ -21,11 +21,16 @@
 // a scan is tried at most twice, and a blocked callback keeps only the versions that it sees. A map
 // is built from sorted entries in linear time. If several keys are equivalent to one of another
 // type, a lookup uses the first.
+//
+// `T` may be move-only. The members that copy a value, in or out, are then not available; read with
+// `visit`, a scan or a snapshot.
 #pragma once
 
 #include <trefoil/trees/btree_snapshot.hpp>
+#include <trefoil/trees/btree_transaction.hpp>
 #include <trefoil/trees/detail/btree/btree_operations.hpp>
 #include <trefoil/trees/detail/btree/clear.hpp>
+#include <trefoil/trees/detail/btree/range_eraser.hpp>
 #include <trefoil/trees/detail/keys/lookup_keys.hpp>
 #include <trefoil/trees/value_map.hpp>
 
@@ -40,6 +45,7 @@ class btree_map : public detail::value_map<Key, T, Compare,
  public:
   using entry = std::pair<Key, T>;
   using snapshot_type = detail::btree_snapshot<Key, T, Compare, ops>;
+  using transaction_type = detail::btree_transaction<Key, T, Compare, ops>;
 
   // This map with one option changed, and the others as they are.
   template <class Reclaimer>  // debra or debra_plus
@@ -57,12 +63,71 @@ class btree_map : public detail::value_map<Key, T, Compare,
 
   using btree_map::value_map::value_map;
 
+  // Calls f(transaction_type&), and returns what that returns. All that it reads and writes takes
+  // effect at one instant; see btree_transaction.hpp. `f` runs again if another thread changes what
+  // it has read. If `f` or an allocation throws, the map is unchanged.
+  template <class F>
+  auto transact(F f) {
+    return detail::run_transaction<transaction_type>(this->tree_.get(), f);
+  }
+
+  // These move the value in. If they return without storing it, or throw, it is still the caller's,
+  // provided that it can be move-assigned without throwing.
+  bool insert(const Key& key, T&& value) { return put_moved(key, value, false); }
+  bool insert_or_assign(const Key& key, T&& value) { return put_moved(key, value, true); }
+  using btree_map::value_map::insert;
+  using btree_map::value_map::insert_or_assign;
+
+  // Calls f(const T&) with no copy of a large value. False if the key is absent.
+  template <class F>
+  bool visit(const Key& key, F f) const {
+    auto* tree = this->searchable(key);
+    return tree != nullptr && ops::visit(*tree, key, f);
+  }
+
+  // As `get` for each key, but faster. Each result is atomic by itself. Throws
+  // std::invalid_argument if the spans differ in size.
+  void get_many(std::span<const Key> keys, std::span<std::optional<T>> results) const
+    requires detail::copyable<T>
+  {
+    if (keys.size() != results.size()) {
+      throw std::invalid_argument("trefoil: get_many needs as many results as keys");
+    }
+    if (auto* tree = this->existing()) return ops::get_many(*tree, keys, results);
+    for (std::optional<T>& each : results) each.reset();
+  }
+
+  // These three are for the entries in [lo, hi) at one instant.
+
+  // As `scan`, in descending order.
+  template <class F>
+  void scan_reverse(const Key& lo, const Key& hi, F f) const {
+    if (auto* tree = with_range(lo, hi)) ops::scan_reverse(*tree, lo, hi, this->visitor(f));
+  }
+
+  std::size_t count_range(const Key& lo, const Key& hi) const {
+    auto* tree = with_range(lo, hi);
+    return tree != nullptr ? *detail::btree::count_between(*tree, lo, hi) : 0;
+  }
+
+  // Returns how many it has erased.
+  std::size_t erase_range(const Key& lo, const Key& hi) {
+    auto* tree = with_range(lo, hi);
+    if (tree == nullptr || detail::btree::count_between(*tree, lo, hi, true) == 0U) return 0;
+    return detail::btree::erase_range(*tree, tree->locator_of(lo), tree->locator_of(hi));
+  }
+
   // Erases the key and returns its value.
-  std::optional<T> extract(const Key& key) { return extract_any(key); }
+  std::optional<T> extract(const Key& key)
+    requires detail::copyable<T>
+  {
+    return extract_any(key);
+  }
 
   // Replaces the value by f(const std::optional<T>&), and returns that; nullopt is an absent key,
   // both ways. `f` runs again if another thread changes the entry first.
   template <class F>
+    requires detail::copyable<T>
   std::optional<T> update(const Key& key, F f) {
     return ops::update(this->tree_.get(), key, f);
   }
@@ -76,17 +141,41 @@ class btree_map : public detail::value_map<Key, T, Compare,
   }
   using btree_map::value_map::scan_from;
 
-  std::optional<entry> pop_first() { return pop(left); }
-  std::optional<entry> pop_last() { return pop(right); }
+  std::optional<entry> pop_first()
+    requires detail::copyable<T>
+  {
+    return pop(left);
+  }
+  std::optional<entry> pop_last()
+    requires detail::copyable<T>
+  {
+    return pop(right);
+  }
 
   void clear() {
     if (auto* tree = this->existing()) detail::btree::clear(*tree);
   }
 
-  std::optional<entry> first() const { return outermost(left); }
-  std::optional<entry> last() const { return outermost(right); }
-  std::optional<entry> floor(const Key& key) const { return beside(key, right, left); }    // <=
-  std::optional<entry> ceiling(const Key& key) const { return beside(key, left, right); }  // >=
+  std::optional<entry> first() const
+    requires detail::copyable<T>
+  {
+    return outermost(left);
+  }
+  std::optional<entry> last() const
+    requires detail::copyable<T>
+  {
+    return outermost(right);
+  }
+  std::optional<entry> floor(const Key& key) const
+    requires detail::copyable<T>
+  {
+    return beside(key, right, left);
+  }  // <=
+  std::optional<entry> ceiling(const Key& key) const
+    requires detail::copyable<T>
+  {
+    return beside(key, left, right);
+  }  // >=
 
   // The present contents, to be read later; see btree_snapshot.hpp. O(1). A snapshot follows the
   // contents when the map is moved, and the destructor asserts that none is open.
@@ -98,20 +187,47 @@ class btree_map : public detail::value_map<Key, T, Compare,
   void scan_from(const Lo& lo, std::size_t limit, F f) const {
     if (auto* tree = this->searchable(lo)) ops::scan_from(*tree, lo, limit, this->visitor(f));
   }
+  template <detail::other_key<Key, Compare> K, class F>
+    requires detail::names_one_key<K, Key, Compare>
+  bool visit(const K& key, F f) const {
+    auto* tree = this->searchable(key);
+    return tree != nullptr && ops::visit(*tree, key, f);
+  }
   template <detail::other_key<Key, Compare> K>
+    requires detail::copyable<T>
   std::optional<T> extract(const K& key) {
     return extract_any(key);
   }
   template <detail::other_key<Key, Compare> K>
+    requires detail::copyable<T>
   std::optional<entry> floor(const K& key) const {
     return beside(key, right, left);
   }
   template <detail::other_key<Key, Compare> K>
+    requires detail::copyable<T>
   std::optional<entry> ceiling(const K& key) const {
     return beside(key, left, right);
   }
 
  private:
+  bool put_moved(const Key& key, T& value, bool assign) {
+    if constexpr (std::is_trivially_copyable_v<T> && detail::copyable<T>) {
+      return assign ? insert_or_assign(key, std::as_const(value))
+                    : insert(key, std::as_const(value));
+    } else {
+      detail::check_insertable<Compare>(key);
+      return ops::put_moved(this->tree_.get(), key, value, assign);
+    }
+  }
+
+  // Null if no entry can lie in the range.
+  auto* with_range(const Key& lo, const Key& hi) const {
+    auto* tree = this->searchable(lo);
+    return tree != nullptr && this->searchable(hi) != nullptr && tree->entries.less(lo, hi)
+               ? tree
+               : nullptr;
+  }
+
   template <class K>
   std::optional<T> extract_any(const K& key) {
     return this->remove_equivalent(

@@ -44,6 +44,9 @@ namespace trefoil::detail {
 template <class T>
 concept storable = std::is_object_v<T> && !std::is_array_v<T> && !std::is_volatile_v<T>;
 
+template <class T>
+concept copyable = std::is_copy_constructible_v<T>;
+
 template <class Key, class T, class Compare, class Operations>
 class value_map {
   static_assert(storable<Key> && storable<T>,
@@ -114,7 +117,13 @@ class value_map {
   }
 
   // Destroys every value that the map ever held.
-  ~value_map() { static_assert(map_contract<ops, Key, T>); }
+  ~value_map() {
+    static_assert(map_contract<ops, Key, T>);
+    static_assert(
+        std::is_copy_constructible_v<std::remove_all_extents_t<T>> || ops::can.moves,
+        "trefoil: this map copies its entries in and out, so its values must be copyable; "
+        "trefoil::btree_map and trefoil::concurrent_map take others");
+  }
 
   void swap(value_map& other) noexcept(std::is_nothrow_swappable_v<Compare>) {
     tree_.swap(other.tree_);
@@ -123,7 +132,11 @@ class value_map {
 
   // Lookups.
 
-  std::optional<T> get(const Key& key) const { return get_any(key); }
+  std::optional<T> get(const Key& key) const
+    requires copyable<T>
+  {
+    return get_any(key);
+  }
   bool contains(const Key& key) const { return contains_any(key); }
 
   bool empty() const {
@@ -140,10 +153,18 @@ class value_map {
   // Updates.
 
   // False, and no change, if the key is present.
-  bool insert(const Key& key, const T& value) { return put(key, value, false); }
+  bool insert(const Key& key, const T& value)
+    requires copyable<T>
+  {
+    return put(key, value, false);
+  }
 
   // True if the key was absent. A key that is present stays, as in std::map.
-  bool insert_or_assign(const Key& key, const T& value) { return put(key, value, true); }
+  bool insert_or_assign(const Key& key, const T& value)
+    requires copyable<T>
+  {
+    return put(key, value, true);
+  }
 
   // True if the key was present.
   bool erase(const Key& key) { return erase_any(key); }
@@ -179,13 +200,13 @@ class value_map {
   // The nearest entry before `key`, and after it.
 
   std::optional<entry> lower(const Key& key) const
-    requires(ops::can.neighbours)
+    requires(ops::can.neighbours) && copyable<T>
   {
     return lower_any(key);
   }
 
   std::optional<entry> higher(const Key& key) const
-    requires(ops::can.neighbours)
+    requires(ops::can.neighbours) && copyable<T>
   {
     return higher_any(key);
   }
@@ -206,6 +227,7 @@ class value_map {
   // the one given, `get` and `erase` use one of them.
 
   template <other_key<Key, Compare> K>
+    requires copyable<T>
   std::optional<T> get(const K& key) const {
     return get_any(key);
   }
@@ -228,12 +250,12 @@ class value_map {
     if (auto* tree = searchable(lo)) ops::scan_from(*tree, lo, visitor(f));
   }
   template <other_key<Key, Compare> K>
-    requires(ops::can.neighbours)
+    requires(ops::can.neighbours) && copyable<T>
   std::optional<entry> lower(const K& key) const {
     return lower_any(key);
   }
   template <other_key<Key, Compare> K>
-    requires(ops::can.neighbours)
+    requires(ops::can.neighbours) && copyable<T>
   std::optional<entry> higher(const K& key) const {
     return higher_any(key);
   }

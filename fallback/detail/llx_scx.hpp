@@ -5,20 +5,17 @@
 // one field and commits; if not, it aborts. Either ends the freeze. Whoever meets a frozen record
 // runs the same steps for the owner.
 //
-// Callers order V consistently, and never store a value in a field that held it before.
+// Callers order V consistently, and never store a value in a field that held it before. For more
+// records or fields, see wide_request.hpp.
 #pragma once
 
 #include <trefoil/fallback/detail/descriptor.hpp>
+#include <trefoil/fallback/detail/wide_request.hpp>
 #include <trefoil/reclaim/detail/epochs/reclaimer.hpp>
 
 #include <algorithm>
 
 namespace trefoil::detail {
-
-struct record {
-  atomic<word> info{0};
-  atomic<bool> marked{false};  // for good, by the update that removes the record
-};
 
 struct scx_request {
   static constexpr unsigned most_records = 36;
@@ -34,6 +31,11 @@ struct scx_request {
   word old_value = 0;
   word new_value = 0;
   link links[most_records];
+
+  // One with no links stands for a wide one.
+  wide_request* wide() const noexcept {
+    return count == 0 ? to_pointer<wide_request>(new_value) : nullptr;
+  }
 
   void add(record& target, word info, bool removes) noexcept {
     removed |= word{removes} << count;
@@ -105,19 +107,28 @@ inline void copy_request(const scx_descriptor& descriptor, scx_request& request)
   }
 }
 
+// Returns whether all are frozen, or have been.
+template <class Link>
+bool freeze(word tag, std::span<const Link> links) noexcept {
+  for (const Link& each : links) {
+    word found = each.info;
+    if (!each.target->info.compare_exchange_strong(found, tag) && found != tag) {
+      // The record changed since its LLX, or else this SCX has already committed.
+      descriptor_of(tag).change_state(tag, freezing, aborted);
+      return false;
+    }
+  }
+  descriptor_of(tag).change_state(tag, freezing, all_frozen);
+  return true;
+}
+
+TREFOIL_API void run_wide(word tag, wide_request& request) noexcept;
+
 // The steps that the owner and its helpers share. Each is harmless when repeated or late. The
 // first `frozen` records are known to have been frozen.
 inline void run(word tag, const scx_request& request, unsigned frozen = 0) noexcept {
   scx_descriptor& descriptor = descriptor_of(tag);
-  for (unsigned i = frozen; i < request.count; ++i) {
-    word found = request.links[i].info;
-    if (!request.links[i].target->info.compare_exchange_strong(found, tag) && found != tag) {
-      // The record changed since its LLX, or else this SCX has already committed.
-      descriptor.change_state(tag, freezing, aborted);
-      return;
-    }
-  }
-  descriptor.change_state(tag, freezing, all_frozen);
+  if (!freeze(tag, std::span(request.links + frozen, request.links + request.count))) return;
   // Partner: the load in `llx`, by way of the state or the info word that ends the freeze.
   request.for_each_removed([](record& target) { target.marked.store(true, release); });
   if (request.field != nullptr) {
@@ -130,6 +141,10 @@ template <reclaimer Reclaimer>
 [[gnu::noinline]] void help(thread_record& thread, word tag) {
   scx_request request;
   copy_request(descriptor_of(tag), request);
+  if (request.count == 0) {  // it has too many objects for a shield, and needs none
+    if (in_progress(tag)) run_wide(tag, *request.wide());
+    return;
+  }
   Reclaimer::shielded(
       thread, [&](auto protect) { request.list_objects(protect); },
       [&] {
@@ -170,6 +185,8 @@ inline bool scx(thread_record& thread, const scx_request& request) noexcept {
   compare_and_set(request.links[0].target->info, tag | live, tag | spent);
   return true;
 }
+
+TREFOIL_API bool scx(thread_record& thread, wide_request& request) noexcept;
 
 // An info word that no record has held, and that freezes nothing.
 inline word fresh_info(thread_record& thread) noexcept {

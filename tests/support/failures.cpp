@@ -142,7 +142,8 @@ class trial {
     // For these the adapter itself reads the result and allocates, when the map has changed.
     const bool reports_after_commit =
         asked.what == method::extract || asked.what == method::update ||
-        asked.what == method::pop_first || asked.what == method::pop_last;
+        asked.what == method::erase_range || asked.what == method::pop_first ||
+        asked.what == method::pop_last;
     answer told;
     const bool returned =
         attempt([&] { told = map_->calls().perform(asked); }, reports_after_commit);

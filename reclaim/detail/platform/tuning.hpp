@@ -15,7 +15,8 @@ inline constexpr unsigned most_own_bags = 128;    // a thread hands a longer cha
 inline constexpr unsigned objects_per_call = 512;        // that one update frees
 inline constexpr std::size_t bytes_per_hazard_slot = 1;  // the garbage that pays for reading one
 inline constexpr unsigned own_shards_of_a_small_tree = 2;
-inline constexpr unsigned patience = 64;  // spins of any bounded wait
+inline constexpr std::size_t most_yields_owed = 1 << 20;  // to a large change
+inline constexpr unsigned patience = 64;                  // spins of any bounded wait
 inline constexpr unsigned failures_before_neutralizing = 4;
 inline constexpr unsigned review_period = 256;  // steps between two reports to the policy
 

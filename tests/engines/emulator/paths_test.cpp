@@ -143,6 +143,25 @@ TEST_P(emulated, falls_back_when_everything_aborts) {
   EXPECT_EQ(cpu->counters().commits, 0U);
 }
 
+TEST_P(emulated, commits_a_small_transaction_in_one_of_its_own) {
+  const auto map = kind.make({.policy = paths.policy});
+  history::subject& calls = map->calls();
+  if (!calls.offers(method::transact)) return;
+  const int far = 2 * kind.node_keys + 1;
+  for (int key = 0; key <= far; ++key) calls.perform({method::insert, key});
+  calls.perform({method::erase, far - 1});
+  const path_stats before = map->stats();
+  const std::uint64_t commits = cpu->counters().commits;
+  calls.perform({method::transact, 1, 0, far - 1});  // moves an entry to another leaf
+  const path_stats after = map->stats();
+  EXPECT_EQ(after.fast - before.fast, paths.fast ? 2U : 0U);
+  EXPECT_EQ(after.middle - before.middle, paths.middle && !paths.fast ? 2U : 0U);
+  EXPECT_EQ(
+      cpu->counters().commits - commits,
+      paths.fast || paths.middle ? 1 + after.rebalancing_steps - before.rebalancing_steps : 0);
+  EXPECT_TRUE(calls.perform({method::contains, far - 1}).flag);
+}
+
 // There are more edits than a leaf has spare slots, so the other paths must copy it.
 TEST_P(emulated, allocates_for_a_leaf_edit_only_off_the_fast_path) {
   const auto map = kind.make({.policy = paths.policy});

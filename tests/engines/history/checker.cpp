@@ -81,6 +81,7 @@ std::size_t count_overlaps(const record& history) {
 
 bool may_store(const operation& performed, entry stored) {
   const call& asked = performed.asked;
+  if (asked.what == method::transact) return asked.key <= stored.key && stored.key <= asked.end;
   if (asked.key != stored.key) return false;
   if (asked.what == method::update) {
     return !performed.told || performed.told->found == entries{stored};
@@ -96,6 +97,9 @@ bool may_remove(const operation& performed, int key) {
       return performed.asked.key == key && (!told || told->flag);
     case method::update:
       return performed.asked.key == key && (!told || told->found.empty());
+    case method::transact:
+    case method::erase_range:
+      return performed.asked.key <= key && key <= performed.asked.end;
     case method::extract:
     case method::pop_first:
     case method::pop_last:

@@ -12,6 +12,66 @@ std::optional<int> updated(std::optional<int> old, int argument) {
   return (*old * 31 + argument) % 1'000'003;
 }
 
+entries run_transaction(transaction& on, const call& asked) {
+  entries seen;
+  const auto get = [&](int key) {
+    const std::optional<int> value = on.get(key);
+    if (value) seen.push_back({key, *value});
+    return value;
+  };
+  switch (asked.value % 6) {
+    case 0:  // moves an entry
+      if (const auto value = get(asked.key); value && on.put(asked.end, *value, false))
+        on.erase(asked.key);
+      break;
+    case 1:  // writes one key, depending on another
+      get(asked.key) ? on.erase(asked.end) : on.put(asked.end, asked.value, true);
+      break;
+    case 2:  // only reads
+      get(asked.key);
+      get(asked.end);
+      break;
+    case 3:  // depends on a range, and writes at its end
+      seen = on.scan(asked.key, asked.end, asked.limit);
+      on.put(asked.end, asked.value + 1000 * static_cast<int>(seen.size()), true);
+      break;
+    case 4:  // fills a range, which splits leaves
+      for (int key = asked.key; key <= asked.end; ++key) on.put(key, asked.value, key % 2 == 0);
+      break;
+    default:  // reads its own writes, and thins a range out
+      on.put(asked.key, asked.value, true);
+      on.erase((asked.key + asked.end) / 2);
+      seen = on.scan(asked.key, asked.end, asked.limit);
+      for (const entry& each : seen) on.erase(each.key + 1 < asked.end ? each.key + 1 : each.key);
+  }
+  return seen;
+}
+
+namespace {
+
+class sequential_transaction final : public transaction {
+ public:
+  explicit sequential_transaction(entries& contents) : contents_(contents) {}
+
+  std::optional<int> get(int key) override {
+    const entries found = perform_on(contents_, {method::get, key}).found;
+    return found.empty() ? std::nullopt : std::optional(found[0].value);
+  }
+  bool put(int key, int value, bool assigns) override {
+    return perform_on(contents_, {assigns ? method::insert_or_assign : method::insert, key, value})
+        .flag;
+  }
+  bool erase(int key) override { return perform_on(contents_, {method::erase, key}).flag; }
+  entries scan(int lo, int hi, int limit) override {
+    return perform_on(contents_, {method::scan, lo, 0, hi, limit}).found;
+  }
+
+ private:
+  entries& contents_;
+};
+
+}  // namespace
+
 answer perform_on(entries& contents, const call& asked) {
   using position = entries::iterator;
   const auto begin = contents.begin();
@@ -89,6 +149,21 @@ answer perform_on(entries& contents, const call& asked) {
     case method::clear:
       contents.clear();
       return {};
+    case method::scan_reverse:
+    case method::count_range:
+    case method::erase_range: {
+      const auto stop = std::find_if(at, end, [&](entry each) { return each.key >= asked.end; });
+      entries inside(std::reverse_iterator{stop}, std::reverse_iterator{at});
+      const auto count = static_cast<int>(inside.size());
+      if (asked.what == method::erase_range) contents.erase(at, stop);
+      if (asked.what != method::scan_reverse) return {.found = {{0, count}}};
+      inside.resize(std::min(count, asked.limit));
+      return {.found = inside};
+    }
+    case method::transact: {
+      sequential_transaction alone(contents);
+      return {.found = run_transaction(alone, asked)};
+    }
     case method::reclaim:
       return {};
     case method::empty:
@@ -108,19 +183,20 @@ std::string to_string(const entries& contents) {
 
 std::string to_string(const operation& performed) {
   static constexpr std::array<const char*, method_count> names{
-      "get",      "contains", "insert",    "insert_or_assign",
-      "erase",    "scan",     "scan_from", "extract",
-      "update",   "first",    "last",      "lower",
-      "floor",    "ceiling",  "higher",    "pop_first",
-      "pop_last", "clear",    "empty",     "reclaim",
-      "for_each", "snapshot"};
+      "get",          "contains",    "insert",      "insert_or_assign",
+      "erase",        "scan",        "scan_from",   "extract",
+      "update",       "first",       "last",        "lower",
+      "floor",        "ceiling",     "higher",      "pop_first",
+      "pop_last",     "clear",       "empty",       "reclaim",
+      "scan_reverse", "count_range", "erase_range", "transact",
+      "for_each",     "snapshot"};
   const call& asked = performed.asked;
   std::ostringstream text;
   text << '[' << performed.invoked << ", ";
   if (performed.returned != never) text << performed.returned;
   text << "] " << names.at(static_cast<std::size_t>(asked.what)) << " key=" << asked.key;
   if (asked.value != 0) text << " value=" << asked.value;
-  if (asked.what == method::scan) text << " end=" << asked.end;
+  if (has_end(asked.what)) text << " end=" << asked.end;
   if (asked.limit != call{}.limit) text << " limit=" << asked.limit;
   if (const auto& told = performed.told) {
     text << " -> " << (told->flag ? "true" : told->found.empty() ? "no" : to_string(told->found));

@@ -31,11 +31,19 @@ enum class method {
   clear,
   empty,
   reclaim,
+  scan_reverse,
+  count_range,
+  erase_range,
+  transact,  // see `run_transaction`
   for_each,  // promises less than a scan; see checker.hpp
   snapshot,
 };
 
 inline constexpr std::size_t method_count = static_cast<std::size_t>(method::snapshot) + 1;
+
+inline bool has_end(method what) {
+  return what == method::scan || (what >= method::scan_reverse && what <= method::transact);
+}
 
 struct entry {
   int key;
@@ -48,13 +56,14 @@ using entries = std::vector<entry>;  // ascending
 struct call {
   method what;
   int key = 0;
-  int value = 0;                                // to store, or the argument of `updated`
-  int end = 0;                                  // scan: the upper bound
+  int value = 0;  // to store, or the argument of `updated`
+  int end = 0;    // the upper bound of a range; the second key of a transaction
   int limit = std::numeric_limits<int>::max();  // scans: the callback stops at this many entries
   int hold = 0;  // snapshot: how many more calls the thread makes before it reads it
 };
 
-// A method answers with a bool or with entries; the other member keeps its default.
+// A method answers with a bool or with entries; the other member keeps its default. A count is the
+// value of one entry.
 struct answer {
   bool flag = false;
   entries found = {};
@@ -80,6 +89,20 @@ struct record {
 // The function that `update` applies. It inserts, changes and erases, and its result betrays the
 // value it was given.
 std::optional<int> updated(std::optional<int> old, int argument);
+
+// What the transactions of a history are written against.
+class transaction {
+ public:
+  virtual ~transaction() = default;
+  virtual std::optional<int> get(int key) = 0;
+  virtual bool put(int key, int value, bool assigns) = 0;
+  virtual bool erase(int key) = 0;
+  virtual entries scan(int lo, int hi, int limit) = 0;
+};
+
+// The call's value chooses one of several transactions on its two keys, which would show a lost
+// update, a write skew, a phantom or a torn commit. Returns what it read.
+entries run_transaction(transaction& on, const call& asked);
 
 // The specification: performs a call on a sequential map.
 answer perform_on(entries& contents, const call& asked);

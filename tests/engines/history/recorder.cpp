@@ -32,6 +32,7 @@ int weight_of(method what) {
     case method::update:
     case method::scan:
     case method::snapshot:
+    case method::transact:
       return 8;
     case method::clear:
     case method::reclaim:
@@ -65,9 +66,12 @@ std::vector<script> random_scripts(const subject& map, const workload& shape) {
   for (script& calls : scripts) {
     for (int i = 0; i < shape.calls; ++i) {
       call asked{.what = mix[below(mix.size())], .key = below(shape.keys), .value = ++value};
-      if (asked.what == method::scan || asked.what == method::scan_from) {
-        asked.end = asked.key + below(shape.keys);
-        if (below(asked.what == method::scan ? 4 : 2) == 0) asked.limit = 1 + below(shape.keys);
+      if (has_end(asked.what) || asked.what == method::scan_from) {
+        const bool may_write = asked.what == method::transact || asked.what == method::erase_range;
+        asked.end =
+            asked.key + below(may_write ? std::min(shape.keys - asked.key, 16) : shape.keys);
+        if (below(asked.what == method::scan_from ? 2 : 4) == 0)
+          asked.limit = 1 + below(shape.keys);
       }
       if (asked.what == method::snapshot) asked.hold = below(8);
       calls.push_back(asked);

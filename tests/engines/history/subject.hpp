@@ -64,6 +64,39 @@ int decode(const T& encoded) {
   }
 }
 
+template <class Map>
+class transaction_of final : public transaction {
+  using Key = typename Map::key_type;
+  using T = typename Map::mapped_type;
+
+ public:
+  explicit transaction_of(typename Map::transaction_type& own) : own_(own) {}
+
+  std::optional<int> get(int key) override {
+    const std::optional<T> value = own_.get(encode<Key>(key));
+    return value ? std::optional(decode(*value)) : std::nullopt;
+  }
+
+  bool put(int key, int value, bool assigns) override {
+    return assigns ? own_.insert_or_assign(encode<Key>(key), encode<T>(value))
+                   : own_.insert(encode<Key>(key), encode<T>(value));
+  }
+
+  bool erase(int key) override { return own_.erase(encode<Key>(key)); }
+
+  entries scan(int lo, int hi, int limit) override {
+    entries found;
+    own_.scan(encode<Key>(lo), encode<Key>(hi), [&](const Key& key, const T& value) {
+      found.push_back({decode(key), decode(value)});
+      return std::ssize(found) < limit;
+    });
+    return found;
+  }
+
+ private:
+  typename Map::transaction_type& own_;
+};
+
 // `Map` has key_type, mapped_type, get, contains, insert, insert_or_assign, erase and size. Any
 // other member of btree_map is used if it is there.
 template <class Map>
@@ -77,6 +110,7 @@ class map_subject : public subject {
   static constexpr bool scans_from = requires(Map& map, Key key) { map.scan_from(key, visitor{}); };
   static constexpr bool takes_limit =
       requires(Map& map, Key key) { map.scan_from(key, std::size_t{}, visitor{}); };
+  static constexpr bool transacts = requires { typename Map::transaction_type; };
   static constexpr bool reclaims = requires(Map& map) { map.reclaim(); };
   static constexpr bool walks = requires(Map& map) { map.for_each(visitor{}); };
   static constexpr bool extracts = requires(Map& map, Key key) { map.extract(key); };
@@ -98,6 +132,7 @@ class map_subject : public subject {
     if (what == first || what == last) return has_ends;
     if (what == empty) return tells_empty;
     if (what == reclaim) return reclaims;
+    if (what >= scan_reverse && what <= transact) return transacts;
     if (what == lower || what == higher) return has_higher;
     if (what == floor || what == ceiling) return has_ceiling;
     if (what == pop_first || what == pop_last) return pops;
@@ -111,6 +146,18 @@ class map_subject : public subject {
     using enum method;
     const method what = asked.what;
     const Key key = encode<Key>(asked.key);
+    if constexpr (transacts) {
+      if (what == get && asked.value % 4 != 0)
+        return answer_of(asked.key, get_otherwise(asked, key));
+      if (what == count_range) return count_of(map_.count_range(key, encode<Key>(asked.end)));
+      if (what == erase_range) return count_of(map_.erase_range(key, encode<Key>(asked.end)));
+      if (what == transact) {
+        return {.found = map_.transact([&](typename Map::transaction_type& own) {
+          transaction_of<Map> calls(own);
+          return run_transaction(calls, asked);
+        })};
+      }
+    }
     if (what == get) return answer_of(asked.key, map_.get(key));
     if (what == contains) return {.flag = map_.contains(key)};
     if (what == insert) return {.flag = map_.insert(key, encode<T>(asked.value))};
@@ -172,6 +219,18 @@ class map_subject : public subject {
   }
 
  private:
+  static answer count_of(std::size_t count) { return {.found = {{0, static_cast<int>(count)}}}; }
+
+  std::optional<T> get_otherwise(const call& asked, const Key& key) const {
+    std::array<std::optional<T>, 2> values;
+    if (asked.value % 2 == 0) {
+      map_.visit(key, [&](const T& value) { values[1].emplace(value); });
+    } else {
+      map_.get_many(std::array{encode<Key>(0), key}, values);
+    }
+    return values[1];
+  }
+
   static entry entry_of(const auto& pair) { return {decode(pair.first), decode(pair.second)}; }
 
   static answer answer_of(int key, const std::optional<T>& value) {
@@ -190,6 +249,9 @@ class map_subject : public subject {
     };
     if constexpr (scans) {
       if (asked.what == method::scan) map_.scan(key, encode<Key>(asked.end), note);
+    }
+    if constexpr (transacts) {
+      if (asked.what == method::scan_reverse) map_.scan_reverse(key, encode<Key>(asked.end), note);
     }
     if constexpr (takes_limit) {
       if (asked.what == method::scan_from && asked.limit != call{}.limit) {

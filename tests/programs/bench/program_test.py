@@ -80,6 +80,13 @@ class ProgramTest(unittest.TestCase):
         self.assertEqual({name for (name, _), row in rows.items() if row[0] == "-"}, {"tbb"})
         self.assertAlmostEqual(rows["std-map-mutex", 1][2], 33 * 48, delta=400)  # its nodes
 
+    def test_several_keys_are_timed_for_each_size_of_transaction(self) -> None:
+        transfers, calls = self.sheets("several-keys", "--size", "2000", "--milliseconds", "2",
+                                       "--transaction-sizes", "1,2,40", "--rounds", "1")
+        self.assertEqual([row[0] for row in transfers["rows"]], [1, 2, 40])
+        self.assertEqual([row[0].split()[0] for row in calls["rows"]],
+                         ["get_many", "get_many", "erase_range"])
+
     def test_costs_count_what_they_did(self) -> None:
         opened, closed, stalled, large, blocked, size, exhausted = (
             sheet["rows"] for sheet in self.sheets("costs", "--scale", "0.01", "--rounds", "1"))

@@ -3,7 +3,7 @@ if(TREFOIL_SANITIZER OR CMAKE_CROSSCOMPILING)
   return()
 endif()
 
-foreach(example IN ITEMS first_map multiset word_count)
+foreach(example IN ITEMS first_map multiset order_book word_count)
   add_executable(${example} ${PROJECT_SOURCE_DIR}/docs/examples/${example}.cpp)
   trefoil_compile_settings(${example})
   target_link_libraries(${example} PRIVATE trefoil::trefoil)

@@ -12,7 +12,8 @@ SHARED = ["codes", "keys", "update", "maps"]
 BUILT_ON = {"bslack": "btree", "containers": "btree", "kary": "own_protocol",
             "persistent_bst": "own_protocol", "internal_bst": "own_protocol"}
 # They hold the public members of the maps, in a class that users do not name.
-MEMBER_HEADERS = ["trees/value_map.hpp", "trees/btree_snapshot.hpp"]
+MEMBER_HEADERS = ["trees/value_map.hpp", "trees/btree_snapshot.hpp",
+                  "trees/btree_transaction.hpp"]
 
 
 def tree_of(path):

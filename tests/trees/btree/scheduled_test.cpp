@@ -1,5 +1,6 @@
 // The protocols around the B-tree that histories do not press on, under the scheduler: many
-// snapshots, a scan whose callback is slow, and the size of a map whose threads come and go.
+// snapshots, discarded runs of a transaction, a scan whose callback is slow, and the size of a map
+// whose threads come and go.
 #include <gtest/gtest.h>
 
 #include "tests/engines/scheduler/explore.hpp"
@@ -44,6 +45,46 @@ TEST(many_snapshots, are_right_and_keep_only_what_they_see) {
     if (first.alive() != first.visible()) fail("snapshots keep what they do not see");
   };
   EXPECT_EQ(explore(body, seeded{.count = test::is_optimised ? 250U : 25U}).failure, "");
+}
+
+// A history has only the run that commits.
+TEST(a_transaction, sees_one_instant_in_every_run) {
+  const auto body = [](std::uint64_t seed) {
+    constexpr int accounts = 12;
+    witnessed_map map(in_software);
+    const auto open_accounts = [&](auto& transaction) {
+      for (int key = 0; key < accounts; ++key) transaction.insert(key, {10, nullptr});
+    };
+    map.transact(open_accounts);
+    const auto audit = [&](auto& transaction) {
+      int present = 0;
+      int sum = 0;
+      for (int key = 0; key < accounts; key += 5) {
+        const auto balance = transaction.get(key);
+        present += balance ? 1 : 0;
+        sum += balance ? balance->first : 0;
+        if (present != 0 && present != key / 5 + 1) fail("a run sees half of a clear");
+      }
+      if (sum != 10 * present) fail("a run sees half of a transfer");
+    };
+    const auto transfer = [&](auto& transaction) {
+      const int from = seed % 2 == 0 ? 0 : 5;
+      for (const auto& [key, change] : {std::pair{from, -1}, {10, 1}}) {
+        if (const auto old = transaction.get(key)) {
+          transaction.insert_or_assign(key, {old->first + change, nullptr});
+        }
+      }
+    };
+    run_threads({[&] {
+                   for (int turn = 0; turn < 4; ++turn) map.transact(audit);
+                 },
+                 [&] {
+                   if (seed % 3 != 0) map.transact(transfer);
+                   map.clear();
+                   map.transact(open_accounts);
+                 }});
+  };
+  EXPECT_EQ(explore(body, seeded{.count = test::is_optimised ? 1000U : 50U}).failure, "");
 }
 
 TEST(a_short_scan, keeps_its_entries_while_they_are_erased_and_cleared) {

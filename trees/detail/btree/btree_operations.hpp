@@ -2,6 +2,7 @@
 #pragma once
 
 #include <trefoil/trees/detail/btree/bulk_load.hpp>
+#include <trefoil/trees/detail/btree/many_lookups.hpp>
 #include <trefoil/trees/detail/btree/queries.hpp>
 #include <trefoil/trees/detail/btree/range_copy.hpp>
 #include <trefoil/trees/detail/btree/short_range.hpp>
@@ -25,8 +26,11 @@ struct map_operations {
   using decision = typename updater<tree_type>::decision;
   using entry = std::pair<Key, T>;
 
-  static constexpr abilities can{
-      .scans = true, .neighbours = true, .loading = true, .quick_get = !entries::boxed};
+  static constexpr abilities can{.scans = true,
+                                 .neighbours = true,
+                                 .loading = true,
+                                 .quick_get = !entries::boxed,
+                                 .moves = true};
 
   template <class K, class Take>
   static bool find(tree_type& tree, const K& key, Take take) {
@@ -48,11 +52,39 @@ struct map_operations {
   // Whether a key is present is hard to predict, and a wrong guess stalls the lookups after it. So
   // nothing here branches on that, and the caller's compiler is given no branch to extend.
   static std::optional<T> get(tree_type* tree, const Key& key) {
-    lookup_result seen = look_up(tree, key);
-    if constexpr (!takes_any_bits) seen.payload = seen.found != 0 ? seen.payload : 0;
-    std::optional<T> value(std::in_place, entries::value_of({0, seen.payload}));
-    if (seen.found == 0) value.reset();
+    std::optional<T> value;
+    copy_result(look_up(tree, key), value);
     return value;
+  }
+
+  static void get_many(tree_type& tree, std::span<const Key> keys,
+                       std::span<std::optional<T>> results) {
+    for (std::size_t first = 0; first < keys.size(); first += lookups_side_by_side) {
+      look_up_many(tree, keys.subspan(first, std::min(keys.size() - first, lookups_side_by_side)),
+                   [&](std::size_t index, lookup_result seen) {
+                     if (is_unordered<Compare, Key>(keys[first + index])) seen.found = 0;
+                     copy_result(seen, results[first + index]);
+                   });
+    }
+  }
+
+  // Calls `f` outside the epoch.
+  template <class K, class F>
+  static bool visit(tree_type& tree, const K& key, F& f) {
+    word payload = 0;
+    hazard box;
+    const bool is_present = find_payload(tree, key, [&](word found) {
+      payload = found;
+      if constexpr (entries::boxed) {
+        reclaimer::shielded(*record_of_this_thread(), nothing_shared,
+                            [&] { box.protect(to_pointer<void>(found)); });
+      }
+    });
+    if (is_present) {
+      const T& value = entries::value_of({0, payload});
+      f(value);
+    }
+    return is_present;
   }
 
   // Returns whether the key was absent.
@@ -63,6 +95,32 @@ struct map_operations {
     writer.template update<detail_level::rank>(locator, [&](const position& at) {
       absent = at.place.match == 0;
       return absent || assign ? put_at(writer.op(), at, locator, key, value) : decision{};
+    });
+    return absent;
+  }
+
+  // The same for a value that is moved. It goes into its box once, and back if the box stays
+  // unused.
+  static bool put_moved(tree_type& tree, const Key& key, T& value, bool assign) {
+    struct handing_over {
+      updater<tree_type> writer;
+      T& origin;
+      word payload = 0;
+      ~handing_over() {
+        if (payload != 0 && !writer.changed()) entries::take_back(payload, origin);
+      }
+    } own{updater<tree_type>(tree), value};
+    bool absent = false;
+    const auto locator = tree.locator_of(key);
+    own.writer.template update<detail_level::rank>(locator, [&](const position& at) -> decision {
+      absent = at.place.match == 0;
+      if (!absent && !assign) return {};
+      T& source = own.payload != 0 ? entries::unshared_value(own.payload) : value;
+      const Key& kept = absent ? key : entries::key_of(at.found);
+      const word made =
+          entries::make_own_payload(own.writer.op().thread(), tree, kept, std::move(source));
+      if (const word earlier = std::exchange(own.payload, made)) entries::destroy_entry(earlier);
+      return {decision::put, {absent ? locator.code_in(*at.node, key) : at.found.key_code, made}};
     });
     return absent;
   }
@@ -184,6 +242,11 @@ struct map_operations {
   }
 
   template <class F>
+  static void scan_reverse(tree_type& tree, const Key& lo, const Key& hi, F f) {
+    scan_backwards(tree, lo, hi, shown_to(f));
+  }
+
+  template <class F>
   static void for_each(tree_type& tree, F f) {
     scan_snapshot(tree, edge_locator<layout>{left}, shown_to(f));
   }
@@ -204,6 +267,16 @@ struct map_operations {
   // A failed lookup leaves any bits as the payload, and some are no valid bool or enumerator.
   static constexpr bool takes_any_bits =
       (std::is_arithmetic_v<T> && !same_key<T, bool>) || std::is_pointer_v<T>;
+
+  static void copy_result(lookup_result seen, std::optional<T>& to) {
+    if constexpr (entries::boxed) {
+      seen.found != 0 ? void(to.emplace(entries::value_of({0, seen.payload}))) : to.reset();
+    } else {
+      if constexpr (!takes_any_bits) seen.payload = seen.found != 0 ? seen.payload : 0;
+      to.emplace(entries::value_of({0, seen.payload}));
+      if (seen.found == 0) to.reset();
+    }
+  }
 
   // Returns whether `key` is present. If so, the last call of `take` was with its payload.
   template <class K, class Take>

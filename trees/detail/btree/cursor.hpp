@@ -140,11 +140,15 @@ struct leaf_view {
   }
 
   template <class Locator>
-  unsigned place_of(const Tree& tree, const Locator& locator) const {
+  place_in_leaf locate(const Tree& tree, const Locator& locator) const {
     return with_kernel_for(locator, tree.isa, [this](const Locator& own, auto kernel) {
-      const place_in_leaf found = own.template locate<detail_level::order>(*node, state, kernel);
-      return std::min<unsigned>(std::popcount(found.before), count);
+      return own.template locate<detail_level::order>(*node, state, kernel);
     });
+  }
+
+  template <class Locator>
+  unsigned place_of(const Tree& tree, const Locator& locator) const {
+    return std::min<unsigned>(std::popcount(locate(tree, locator).before), count);
   }
 };
 

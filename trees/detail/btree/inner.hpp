@@ -30,11 +30,13 @@ struct alignas(cache_line) inner_node : parent_node {
   [[no_unique_address]] part_if<Textual, tie_breaker<Degree - 1>> ties;
   [[no_unique_address]] part_if<!Exact, word[Degree - 1]> separators;
 
+  static constexpr std::size_t bytes_searched = cache_line + sizeof codes + sizeof children +
+                                                (Textual ? sizeof(tie_breaker<Degree - 1>)
+                                                 : Exact ? 0
+                                                         : sizeof(word) * (Degree - 1));
+
   // Fetches what a search needs after the header and the codes, which it loads at once anyway.
-  void prefetch_rest() const noexcept {
-    constexpr std::size_t searched = cache_line + sizeof codes;
-    prefetch(this, searched, Textual ? searched + sizeof children + sizeof ties : sizeof *this);
-  }
+  void prefetch_rest() const noexcept { prefetch(this, cache_line + sizeof codes, bytes_searched); }
 
   // `text` is in the node's range.
   std::string_view after_skip(std::string_view text) const noexcept {

@@ -8,6 +8,32 @@ namespace trefoil::detail::btree {
 
 inline constexpr std::size_t no_limit = ~std::size_t{0};
 
+// Calls take(view, first, end) with the places in each leaf from `locator` on whose keys are inside
+// a range, until it returns false. Only the last leaf's keys are compared.
+template <class Tree, class Reader, class Locator, class IsInside, class Take>
+void walk_range(const Reader& reader, const Locator& locator, const IsInside& is_inside,
+                Take take) {
+  using entries = typename Tree::layout::entries_type;
+  leaf_cursor<Tree, Reader> cursor(reader);
+  cursor.seek(locator);
+  prefetch(cursor.leaf());
+  leaf_view<Tree> view;
+  view.open(cursor.tree(), *cursor.leaf());
+  for (unsigned first = view.place_of(cursor.tree(), locator), unfetched = 1;;
+       first = 0, unfetched = 2) {
+    const auto range = cursor.range();
+    if (!range.bounded(right) || !is_inside(entries::separator_key(range.fences[right]))) {
+      unsigned end = first;
+      while (end < view.count && is_inside(entries::key_of(view[end]))) ++end;
+      take(view, first, end);
+      return;
+    }
+    cursor.prefetch_siblings(right, unfetched, 2);
+    if (!take(view, first, view.count) || !cursor.advance(right)) return;
+    view.open(cursor.tree(), *cursor.leaf());
+  }
+}
+
 template <class Tree>
 class short_range {
   using layout = typename Tree::layout;
@@ -34,9 +60,21 @@ class short_range {
     return valid;
   }
 
+  // The same, if only the number of entries is wanted.
+  template <class Locator, class IsInside>
+  std::optional<std::size_t> count(Tree& tree, const Locator& locator, const IsInside& is_inside) {
+    bool valid = false;
+    read_in_epoch<reclaimer>([&] {
+      valid = gather(tree, locator, is_inside, no_limit);
+      return true;
+    });
+    return valid ? std::optional<std::size_t>(count_) : std::nullopt;
+  }
+
   template <class Visit>
-  void show(Visit& visit) const {
+  void show(Visit& visit, side way) {
     constexpr unsigned boxes_fetched_ahead = 8;
+    if (way == left) std::reverse(items_, items_ + count_);
     for (unsigned i = 0, fetched = 0; i < count_; ++i) {
       for (; entries_type::boxed && fetched < std::min(i + boxes_fetched_ahead, count_);
            ++fetched) {
@@ -47,34 +85,22 @@ class short_range {
   }
 
  private:
-  // Only the last leaf's keys are compared.
   template <class Locator, class IsInside>
   bool gather(Tree& tree, const Locator& locator, const IsInside& is_inside, std::size_t limit) {
-    leaf_cursor<Tree, present_reader<Tree>> cursor({&tree});
-    cursor.seek(locator);
-    prefetch(cursor.leaf());
-    leaf_view<Tree> view;
-    view.open(tree, *cursor.leaf());
     leaf_reads<Tree, most_leaves> reads;
     unsigned count = 0;
-    for (unsigned place = view.place_of(tree, locator), leaves = 1;; place = 0, ++leaves) {
-      if (!reads.add(*view.node, view.state)) return false;
-      const auto range = cursor.range();
-      const bool is_last =
-          !range.bounded(right) || !is_inside(entries_type::separator_key(range.fences[right]));
-      if (!is_last && leaves == 2 && limit == no_limit && is_long(tree, locator, is_inside)) {
-        return false;
-      }
-      if (!is_last) cursor.prefetch_siblings(right, leaves == 1 ? 1 : 2, 2);
-      for (; place < view.count && count < limit; ++place) {
-        if (is_last && !is_inside(entries_type::key_of(view[place]))) break;
-        items_[count++] = view[place];
-      }
-      if (is_last || count == limit || !cursor.advance(right)) break;
-      view.open(tree, *cursor.leaf());
-    }
+    unsigned leaves = 0;
+    bool is_short = true;
+    const auto take = [&](const leaf_view<Tree>& view, unsigned place, unsigned end) {
+      is_short = reads.add(*view.node, view.state) &&
+                 (++leaves != 2 || end < view.count || limit != no_limit ||
+                  !is_long(tree, locator, is_inside));
+      while (is_short && place < end && count < limit) items_[count++] = view[place++];
+      return is_short && count < limit;
+    };
+    walk_range<Tree>(present_reader<Tree>{&tree}, locator, is_inside, take);
     count_ = count;
-    return reads.of_one_instant(tree.time);
+    return is_short && reads.of_one_instant(tree.time);
   }
 
   // Whether the range holds a whole internal node, or too many siblings. A scan with a far end
@@ -106,10 +132,10 @@ class short_range {
 
 template <class Tree, class Locator, class IsInside, class Visit>
 [[gnu::noinline]] bool try_short_scan(Tree& tree, const Locator& locator, const IsInside& is_inside,
-                                      std::size_t limit, Visit& visit) {
+                                      std::size_t limit, Visit& visit, side way = right) {
   short_range<Tree> range;
   if (!range.read(tree, locator, is_inside, limit)) return false;
-  range.show(visit);
+  range.show(visit, way);
   return true;
 }
 
@@ -126,7 +152,39 @@ void scan_until(Tree& tree, const Locator& locator, const Hi& hi, Visit visit) {
   });
 }
 
-// The same for the first `limit` entries.
+// The same from `hi` down to `lo`.
+template <class Tree, class Key, class Visit>
+void scan_backwards(Tree& tree, const Key& lo, const Key& hi, Visit visit) {
+  const auto is_inside = [&](const auto& key) { return tree.entries.less(key, hi); };
+  if (try_short_scan(tree, tree.locator_of(lo), is_inside, no_limit, visit, left)) return;
+  const open_snapshot<Tree> snapshot(tree);
+  walk_snapshot(snapshot.reader(), tree.locator_of(hi), left, leaves_fetched_ahead,
+                [&](typename Tree::item each) {
+                  return !tree.entries.less(tree.entries.key_of(each), lo) && visit(each);
+                });
+}
+
+// The number of entries in [lo, hi) at one instant. Nothing if `only_if_short` and it would need a
+// snapshot.
+template <class Tree, class Key>
+std::optional<std::size_t> count_between(Tree& tree, const Key& lo, const Key& hi,
+                                         bool only_if_short = false) {
+  const auto is_inside = [&](const auto& key) { return tree.entries.less(key, hi); };
+  const auto locator = tree.locator_of(lo);
+  short_range<Tree> range;
+  std::optional<std::size_t> count = range.count(tree, locator, is_inside);
+  if (count || only_if_short) return count;
+  const open_snapshot<Tree> snapshot(tree);
+  count = 0;
+  walk_range<Tree>(snapshot.reader(), locator, is_inside,
+                   [&](const leaf_view<Tree>& /*view*/, unsigned first, unsigned end) {
+                     *count += end - first;
+                     return true;
+                   });
+  return count;
+}
+
+// Shows `visit` the first `limit` entries from `locator` on.
 template <class Tree, class Locator, class Visit>
 void scan_first(Tree& tree, const Locator& locator, std::size_t limit, Visit visit) {
   const auto any_key = [](const auto& /*key*/) { return true; };

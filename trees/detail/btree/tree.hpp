@@ -91,6 +91,13 @@ class tree : public tree_base<tree<Entries, Traits, Balance>, typename Traits::r
     }
     at.node = &layout::as_leaf(child);
     prefetch(at.node, leaf::bytes_searched);
+    search_leaf<Level>(at, locator, kernel);
+    return at;
+  }
+
+  // Fills in the rest of a position that has its leaf.
+  template <detail_level Level, class Locator, class Kernel>
+  void search_leaf(position& at, const Locator& locator, Kernel kernel) {
     do {
       at.state = at.node->read_state(this->time);
       at.place = locator.template locate<Level>(*at.node, at.state, kernel);
@@ -98,7 +105,6 @@ class tree : public tree_base<tree<Entries, Traits, Balance>, typename Traits::r
       constexpr slot_mask last_slot = slot_mask{1} << (layout::capacity - 1);
       at.found = at.node->at(std::countr_zero(at.place.match | last_slot));
     } while (!Entries::boxed && !at.node->not_rewritten(at.state));
-    return at;
   }
 
   // Calls `f` with each object below and including `child`, parents last. `enter` sees each child
@@ -187,7 +193,8 @@ class tree : public tree_base<tree<Entries, Traits, Balance>, typename Traits::r
   void destroy_subtree(word child) noexcept { btree::dismantler<tree>(*this).run(child); }
 
   alignas(cache_line) const search_isa isa = best_search_isa();
-  std::atomic<bool> repair_abandoned{false};  // so the tree may be out of balance, though valid
+  std::atomic<std::ptrdiff_t> yields_owed{0};  // see wide_change.hpp; only speed depends on it
+  std::atomic<bool> repair_abandoned{false};   // so the tree may be out of balance, though valid
   [[no_unique_address]] Entries entries;
 
  private:

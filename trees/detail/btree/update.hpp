@@ -127,6 +127,11 @@ class updater {
       }
     }
 
+    if (std::atomic<std::ptrdiff_t>& owed = op_.tree().yields_owed; owed.load(relaxed) > 0) {
+      while (owed.fetch_sub(1, relaxed) > 0) yield_processor();
+      return false;
+    }
+
     // The contents count only if the state is still the same when the leaf is sealed or rewritten.
     builder<Tree> build(op_);
     leaf_contents contents;

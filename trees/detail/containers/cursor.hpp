@@ -7,8 +7,8 @@
 // finds it again without a search.
 #pragma once
 
+#include <trefoil/trees/detail/btree/leaf_witness.hpp>
 #include <trefoil/trees/detail/containers/gap.hpp>
-#include <trefoil/trees/detail/containers/leaf_witness.hpp>
 #include <trefoil/trees/detail/keys/lookup_keys.hpp>
 
 namespace trefoil::detail::containers {
@@ -302,7 +302,7 @@ class cursor {
   heading heading_ : 2 = heading::none;
 
   word upcoming_ = 0;  // slots of the witness's leaf towards `heading_`, the next one lowest
-  leaf_witness<reclaimer> witness_;
+  btree::leaf_witness<reclaimer> witness_;
   gap<Kind> gap_;
 };
 

@@ -11,12 +11,15 @@ namespace trefoil::detail {
 // For any key and value.
 template <class Key, class T>
 struct pair_box : stamped {
-  pair_box(word birth, word number, const Key& key, const T& value)
-      : stamped{birth}, serial(number), entry(key, value) {}
+  template <class Value>
+  pair_box(word birth, word number, const Key& key, Value&& value)
+      : stamped{birth}, serial(number), entry(key, std::forward<Value>(value)) {}
 
+  template <class Value>
   static pair_box* make(thread_record& thread, heap_id heap, word birth, const Key& key,
-                        const T& value) {
-    return create<pair_box>(thread, heap, birth, thread.next_serial(), key, value);
+                        Value&& value) {
+    return create<pair_box>(thread, heap, birth, thread.next_serial(), key,
+                            std::forward<Value>(value));
   }
 
   void destroy() noexcept { detail::destroy(this); }

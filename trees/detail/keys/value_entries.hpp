@@ -36,12 +36,14 @@ template <class Key, class T, class Compare, reclaimer Reclaimer,
 class value_entries {
   // value_map refuses arrays in its own words.
   static_assert(std::is_copy_constructible_v<std::remove_all_extents_t<Key>> &&
-                    std::is_copy_constructible_v<std::remove_all_extents_t<T>>,
-                "trefoil: a value map copies its entries in and out, so keys and values must be "
-                "copyable; trefoil::concurrent_map takes other types");
+                    (std::is_copy_constructible_v<std::remove_all_extents_t<T>> ||
+                     std::is_move_constructible_v<T>),
+                "trefoil: in a value map keys must be copyable, and values copyable or movable; "
+                "trefoil::concurrent_map takes other types");
   static_assert(
       !Reclaimer::neutralizes ||
-          (std::is_trivially_copyable_v<Key> && std::is_trivially_copyable_v<T>),
+          (std::is_trivially_copyable_v<Key> && std::is_trivially_copyable_v<T> &&
+           std::is_copy_constructible_v<std::remove_all_extents_t<T>>),
       "trefoil::debra_plus may jump out of an operation while it copies an entry, so keys "
       "and values must be trivially copyable; use trefoil::debra for other types");
 
@@ -49,7 +51,8 @@ class value_entries {
   using item = basic_item<typename Coding::code_type>;
 
   // Only such a value is kept apart from its key, since a snapshot must then copy it.
-  static constexpr bool plain_value = std::is_trivially_copyable_v<T> && sizeof(T) <= 256;
+  static constexpr bool plain_value =
+      std::is_trivially_copyable_v<T> && std::is_copy_constructible_v<T> && sizeof(T) <= 256;
   static constexpr bool keeps_text = plain_value && alignof(T) <= alignof(word) && requires {
     requires Coding::is_bytes && is_always_at_hand<typename Key::allocator_type>;
   };
@@ -176,18 +179,36 @@ class value_entries {
   template <class Maker, class K>
   static word make_payload([[maybe_unused]] Maker& maker, [[maybe_unused]] const K& key,
                            const T& value, [[maybe_unused]] word source) {
-    if constexpr (keeps_text && !same_key<K, stored_text>) {
-      return make_payload(maker, stored_text{coding::text_of(key)}, value, source);
-    } else if constexpr (boxed) {
+    if constexpr (boxed) {
       return maker.adopt(garbage::entry, source, [&] {
-        auto& tree = maker.tree();
-        return to_word(box::make(maker.thread(), tree.heap, tree.time.now(), key, value));
+        return make_own_payload(maker.thread(), maker.tree(), key, value);
       });
     } else {
-      word payload = 0;
-      std::memcpy(&payload, std::addressof(value), sizeof(T));
-      return payload;
+      return in_a_word(value);
     }
+  }
+
+  // The same, for a caller who owns the box until it is in the tree.
+  template <class K, class Value>
+  static word make_own_payload([[maybe_unused]] thread_record& thread,
+                               [[maybe_unused]] const auto& tree, [[maybe_unused]] const K& key,
+                               Value&& value) {
+    if constexpr (keeps_text && !same_key<K, stored_text>) {
+      return make_own_payload(thread, tree, stored_text{coding::text_of(key)}, value);
+    } else if constexpr (boxed) {
+      return to_word(
+          box::make(thread, tree.heap, tree.time.now(), key, std::forward<Value>(value)));
+    } else {
+      return in_a_word(value);
+    }
+  }
+
+  // These two are for such a box, if it holds a pair.
+  static T& unshared_value(word payload) noexcept { return to_pointer<box>(payload)->entry.second; }
+
+  static void take_back(word payload, [[maybe_unused]] T& origin) noexcept {
+    if constexpr (std::is_nothrow_move_assignable_v<T>) origin = std::move(unshared_value(payload));
+    destroy_entry(payload);
   }
 
   static word birth_of(word payload) noexcept { return to_pointer<stamped>(payload)->stamp.load(); }
@@ -253,6 +274,12 @@ class value_entries {
  private:
   template <class K>
   using own_copy = std::conditional_t<same_key<K, Key> || same_key<K, stored_text>, Key, const K&>;
+
+  static word in_a_word(const T& value) noexcept {
+    word payload = 0;
+    std::memcpy(&payload, std::addressof(value), sizeof(T));
+    return payload;
+  }
 
   static const box& box_of(word payload) noexcept { return *to_pointer<box>(payload); }
 

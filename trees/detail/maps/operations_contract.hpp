@@ -20,6 +20,7 @@ struct abilities {
   bool neighbours = false;
   bool loading = false;    // it can be filled better than by inserts
   bool quick_get = false;  // it can look a Key up faster than by `find`
+  bool moves = false;      // its map can be used with values that cannot be copied
 };
 
 struct any_callback {

@@ -55,6 +55,7 @@ class bookkeeper {
 
   // The same for another thread's update.
   [[gnu::noinline]] void help_settle(parent_node& parent, atomic<word>& field, word child) {
+    stamp_of(tree_.time, *to_pointer<node>(child));
     prepare_to_settle();
     const auto list = [&](auto protect) {
       for (const word each : {to_word(&parent), child, to_pointer<node>(child)->previous})

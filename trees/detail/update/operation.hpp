@@ -23,8 +23,8 @@ namespace trefoil::detail {
 struct effect {
   static const effect inserts, assigns, erases, rebalances, nothing;
 
-  int size_change;
-  unsigned entries_changed;
+  std::int64_t size_change;
+  word entries_changed;
   unsigned rebalancing_steps;
 };
 inline constexpr effect effect::inserts{1, 1, 0};
@@ -142,6 +142,12 @@ class operation {
     });
   }
 
+  // Frees what the runs so far have left. Outside any epoch.
+  void tidy_up() noexcept {
+    if (fresh_count_ != 0 || collector_.has_retired() || thread_->found_no_memory) [[unlikely]]
+      free_leftovers();
+  }
+
  private:
   friend bookkeeper<Tree>;
 
@@ -180,11 +186,6 @@ class operation {
       const bool is_entry = kind_of(what.object) == garbage::entry;
       collector_.retire(*bin_, {what.object, death & (~word{0} >> 1), is_entry}, what.bytes);
     }
-  }
-
-  void tidy_up() noexcept {
-    if (fresh_count_ != 0 || collector_.has_retired() || thread_->found_no_memory) [[unlikely]]
-      free_leftovers();
   }
 
   [[gnu::noinline]] void free_leftovers() noexcept {

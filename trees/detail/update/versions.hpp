@@ -34,11 +34,19 @@ struct parent_node : node, record {
   old_versions past;
 };
 
+// The stamp of a node that was found pending, which it gets now if it has none. Called in an epoch,
+// and for the first time outside a shielded section.
+inline word stamp_of(const timeline& time, node& fresh) noexcept {
+  if (wide_request* request = wide_request::named_by(fresh.stamp.load())) [[unlikely]]
+    request->publish();
+  return time.fix(fresh.stamp);
+}
+
 // A value just read from a field, as the present child. Called in an epoch.
 inline word stamped_child(const timeline& time, word child) noexcept {
   if ((child & pending) == 0) [[likely]]
     return child;
-  time.fix(to_pointer<node>(child)->stamp);
+  stamp_of(time, *to_pointer<node>(child));
   return child & ~pending;
 }
 
@@ -60,7 +68,7 @@ word child_at(const timeline& time, const parent_node& parent, const atomic<word
   child = field.load();
   if ((child & pending) != 0) {
     node& fresh = *to_pointer<node>(child);
-    if (when < time.fix(fresh.stamp) && to_pointer<node>(fresh.previous)->stamp.load() <= when) {
+    if (when < stamp_of(time, fresh) && to_pointer<node>(fresh.previous)->stamp.load() <= when) {
       return fresh.previous;
     }
   }

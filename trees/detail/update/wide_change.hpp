@@ -1,0 +1,169 @@
+// A change of any size: it depends on any number of nodes, and replaces any number of subtrees at
+// one instant. Otherwise it is like `change`, and is one wide SCX (wide_request.hpp).
+//
+// The larger it is, the likelier that some small update makes it stale. So after a few tries it
+// takes the right of way: updates that would replace a leaf then yield their processor. They do so
+// a limited number of times in all, so a change that has stalled holds nobody up for long.
+#pragma once
+
+#include <trefoil/htm/detail/paths/wide_step.hpp>
+#include <trefoil/trees/detail/update/bookkeeper.hpp>
+
+#include <memory_resource>
+#include <vector>
+
+namespace trefoil::detail {
+
+// Memory for one call's lists, which a small call finds on its stack.
+class scratch_memory {
+ public:
+  std::pmr::memory_resource* resource() noexcept { return &resource_; }
+
+ private:
+  alignas(std::max_align_t) std::byte first_[2048];
+  std::pmr::monotonic_buffer_resource resource_{first_, sizeof first_,
+                                                std::pmr::new_delete_resource()};
+};
+
+// For one try. It is also a maker of nodes (builder.hpp), and owns them until it commits.
+template <class Tree>
+class wide_change {
+ public:
+  explicit wide_change(operation<Tree>& op) : op_(op) {
+    constexpr std::size_t few = 4;
+    links_.reserve(few);
+    reads_.reserve(few);
+    stores_.reserve(few);
+    parents_.reserve(few);
+    made_.reserve(few);
+    unlinked_.reserve(2 * few);
+  }
+  wide_change(const wide_change&) = delete;
+  wide_change& operator=(const wide_change&) = delete;
+  ~wide_change() {
+    destroy_versions(spare_versions_);
+    for (const word object : made_) {
+      if (object != 0) tree().destroy_object(object);
+    }
+  }
+
+  Tree& tree() const noexcept { return op_.tree(); }
+  thread_record& thread() const noexcept { return op_.thread(); }
+  std::pmr::memory_resource* scratch() noexcept { return scratch_.resource(); }
+
+  template <class Make>
+  word adopt(garbage kind, word /*source*/, Make make) {
+    made_.push_back(0);
+    const word address = make();
+    made_.back() = as_garbage(kind, address);
+    return address;
+  }
+
+  // The LLX of a node. Nodes must come in preorder. False to try again.
+  bool depend_on(parent_node& node, bool removes) {
+    const std::optional<word> info = llx<typename Tree::reclaimer_type>(thread(), node);
+    if (info) links_.push_back({&node, *info, removes});
+    return info.has_value();
+  }
+
+  // A field of a node that it depends on. Returns 0 to try again.
+  word read(parent_node& node, atomic<word>& field) {
+    const word child = field.load();
+    if ((child & pending) != 0) {
+      bookkeeper<Tree>(op_).help_settle(node, field, child);
+      return 0;
+    }
+    reads_.push_back({&field, child});
+    return child;
+  }
+
+  // `field` was read as `old_child`.
+  void replace(parent_node& parent, atomic<word>& field, word old_child, word top) {
+    to_pointer<node>(top)->previous = old_child;
+    stores_.push_back({&field, old_child, top | pending});
+    parents_.push_back(&parent);
+  }
+
+  void unlink(unlinked object) {
+    if (object.object != 0) unlinked_.push_back(object);
+  }
+
+  std::size_t objects_unlinked() const noexcept { return unlinked_.size(); }
+
+  // Returns false to try again.
+  bool commit(effect what) {
+    bookkeeper<Tree> books(op_);
+    books.prepare_to_settle();
+    for (std::size_t i = 1; i < stores_.size(); ++i) {
+      old_child* spare = create<old_child>(thread(), tree().heap);
+      spare->next = std::exchange(spare_versions_, spare);
+    }
+    books.reserve(unlinked_.size() + 3);  // as `operation::commit` will, and for the request
+    wide_request& request =
+        *wide_request::make(thread(), tree().heap, tree().time, links_, stores_);
+    const auto settle_all = [&] {
+      made_.clear();
+      for (std::size_t i = 0; i < stores_.size(); ++i) {
+        if (thread().spare_version == nullptr) {
+          thread().spare_version = std::exchange(spare_versions_, spare_versions_->next);
+        }
+        books.settle(*parents_[i], *stores_[i].field, stores_[i].new_value);
+      }
+    };
+    const outcome result = op_.commit(wide_step{request, reads_}, what, unlinked_, settle_all);
+    books.retire_block(&request, request.bytes());  // a helper may have it, even if it failed
+    if (result != outcome::committed) return false;
+    for (parent_node* parent : parents_) {
+      if (!parent->past.empty()) books.prune(*parent, false);
+    }
+    return true;
+  }
+
+ private:
+  operation<Tree>& op_;
+  scratch_memory scratch_;
+  std::pmr::vector<wide_request::link> links_{scratch()};
+  std::pmr::vector<wide_step::field_read> reads_{scratch()};
+  std::pmr::vector<wide_request::store> stores_{scratch()};
+  std::pmr::vector<parent_node*> parents_{scratch()};  // of the stores
+  std::pmr::vector<word> made_{scratch()};
+  std::pmr::vector<unlinked> unlinked_{scratch()};
+  old_child* spare_versions_ = nullptr;
+};
+
+// Repeats `body(change)` until it returns true, each time in a new hold and with a new change.
+template <class Tree, class Body>
+void run_wide_change(operation<Tree>& op, Body body) {
+  constexpr unsigned tries_without_right_of_way = 2;
+  constexpr std::size_t yields_per_object = 16;
+  struct right_of_way {
+    std::atomic<std::ptrdiff_t>& yields_owed;
+    bool is_taken = false;
+    ~right_of_way() {
+      if (is_taken) yields_owed.store(0, relaxed);
+    }
+  } way{op.tree().yields_owed};
+
+  std::size_t most_objects = 1;
+  for (unsigned tries = 1;; ++tries) {
+    bool done = false;
+    {
+      wide_change<Tree> change(op);
+      const typename Tree::reclaimer_type::hold held(op.thread());
+      op.run([&] {
+        done = body(change);
+        return true;
+      });
+      most_objects = std::max(most_objects, change.objects_unlinked());
+    }
+    if (done) return;
+    op.tidy_up();
+    if (tries < tries_without_right_of_way) continue;
+    way.is_taken = true;
+    const std::size_t yields = most_objects * yields_per_object << std::min(tries, 8U);
+    way.yields_owed.store(static_cast<std::ptrdiff_t>(std::min(yields, tuning::most_yields_owed)),
+                          relaxed);
+  }
+}
+
+}  // namespace trefoil::detail
