@@ -5,8 +5,9 @@
 //
 // Keys and values must be trivially copyable. A comparator or callback is never cut short. But the
 // signal may arrive there, or after the operation has returned, and a system call that SA_RESTART
-// does not resume then fails with EINTR. A thread that stalls in `clear`, in `validate` or in the
-// bookkeeping of a snapshot holds garbage back, as under trefoil::debra.
+// does not resume then fails with EINTR. A thread that stalls in `clear`, `erase_range` or
+// `validate`, in the commit of a transaction, or in the bookkeeping of a snapshot holds garbage
+// back, as under trefoil::debra.
 //
 // The first map installs the handler, and throws std::runtime_error if the signal already has one.
 // A thread's first operation unblocks the signal there. After that the thread must not call a map

@@ -1,4 +1,5 @@
 #include <trefoil/fallback/detail/wide_request.hpp>
+#include <trefoil/reclaim/detail/platform/sanitizers.hpp>
 
 #include <memory>
 
@@ -15,6 +16,7 @@ wide_request* wide_request::make(thread_record& thread, heap_id heap, const time
   std::uninitialized_copy(stores.begin(), stores.end(), made->stores_.begin());
   for (const store& each : stores) {
     each.stamp().store(to_word(made) + names_request, relaxed);  // published by the commit
+    sanitizers::hand_over(each.field);
   }
   return made;
 }

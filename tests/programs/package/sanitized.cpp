@@ -30,6 +30,11 @@ int correct() {
       if (const auto found = container.find(key / 2); found != container.end()) {
         check(found->first, found->second);
       }
+      if (step % 5 == 0) {
+        map.transact([&](auto& transaction) {
+          if (transaction.erase(key)) transaction.insert(49 - key, std::make_shared<int>(49 - key));
+        });
+      }
       if (step % 4 == 0) map.scan(key, key + 5, check);
       if (step % 16 == 0) map.for_each(check);
       if (step % 200 == 0) map.reclaim();
