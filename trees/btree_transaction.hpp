@@ -16,6 +16,10 @@
 // own. Let it pass: a run that catches it is discarded all the same. A callback that is noexcept
 // never meets one, and reads a snapshot instead, which is slower.
 //
+// A discarded run destroys the values that were moved into it, so make those inside the callback. A
+// key is compared again at the commit, even one that was only looked up. If it refers to other
+// memory and is no string_view or span, keep that unchanged until `transact` returns.
+//
 // A transaction is used by one thread at a time, and only during its run.
 #pragma once
 
@@ -141,14 +145,20 @@ template <class Transaction, class AnyTree, class F>
 auto run_transaction(AnyTree& tree, F& f) {
   for (bool in_snapshot = std::is_nothrow_invocable_v<F&, Transaction&>;; in_snapshot = true) {
     Transaction transaction(tree, in_snapshot);
-    using result = std::invoke_result_t<F&, Transaction&>;
+    using result = std::remove_cvref_t<std::invoke_result_t<F&, Transaction&>>;
     try {
       if constexpr (std::is_void_v<result>) {
         f(transaction);
         if (transaction.log_.commit()) return;
-      } else {
-        std::remove_cvref_t<result> returned = f(transaction);
+      } else if constexpr (std::is_nothrow_move_constructible_v<result>) {
+        result returned = f(transaction);
         if (transaction.log_.commit()) return returned;
+      } else {
+        return [&] {  // built in its final place, since a move after the commit could throw
+          result returned = f(transaction);
+          if (!transaction.log_.commit()) transaction.log_.end_run();
+          return returned;
+        }();
       }
 #ifdef __GLIBCXX__
     } catch (const abi::__forced_unwind&) {  // the thread is being cancelled

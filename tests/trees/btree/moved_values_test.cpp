@@ -78,6 +78,16 @@ TEST(a_move_only_value, is_not_lost_when_its_update_is_tried_again) {
   assign();
 }
 
+TEST(a_moved_value, may_hold_its_own_key) {
+  btree_map<std::string, std::pair<std::string, int>> map;
+  for (int i = 0; i < 100; ++i) {
+    std::pair<std::string, int> user{"a name too long to lie inline " + std::to_string(i), i};
+    map.insert(user.first, std::move(user));  // NOLINT(bugprone-use-after-move)
+  }
+  EXPECT_EQ(map.validate().entries, 100U);
+  EXPECT_TRUE(map.contains("a name too long to lie inline 7"));
+}
+
 TEST(a_visited_value, outlives_its_erase_until_the_callback_returns) {
   owners map;
   map.insert("a", std::make_unique<int>(7));

@@ -32,6 +32,23 @@ TEST(a_transaction, returns_its_result_and_hides_its_writes_until_it_commits) {
   EXPECT_EQ(map.validate().entries, 1U);
 }
 
+TEST(a_transaction, does_not_copy_its_result_after_the_commit) {
+  struct uncopied {
+    explicit uncopied(int from) : run(from) {}
+    uncopied(const uncopied& /*other*/) { throw std::runtime_error("copied"); }
+    int run = 0;
+  };
+  accounts map;
+  int runs = 0;
+  const uncopied result = map.transact([&](transaction& own) {
+    own.insert_or_assign(1, 10);
+    if (++runs == 1) map.insert(1, 5);
+    return uncopied(runs);
+  });
+  EXPECT_EQ(result.run, 2);
+  EXPECT_EQ(map.get(1), 10);
+}
+
 TEST(a_transaction, changes_nothing_if_its_callback_throws) {
   accounts map{{1, 10}};
   const auto fail = [](transaction& own) {

@@ -173,8 +173,8 @@ TEST(equal_keys, keep_the_order_of_their_inserts_beside_erases_and_splits) {
           if (random() % 3 != 0) continue;
           all.erase(own);
           all.emplace(key, ++value);
-          while (++own != all.end() && own->second != value) {
-          }
+          own = std::find_if(std::next(own), all.end(),
+                             [&](auto& each) { return each.second == value; });
           if (own == all.end()) fail("an element went before an erased one with its key");
         }
         detail::detach_thread();

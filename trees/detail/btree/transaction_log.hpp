@@ -48,6 +48,11 @@ class transaction_log {
   Tree& tree() const noexcept { return tree_; }
   bool is_stale() const noexcept { return is_stale_; }
 
+  [[noreturn]] void end_run() {
+    is_stale_ = true;
+    throw run_is_stale{};
+  }
+
   // The note of `key`. Unless that is written, `take` is shown the map's entry if there is one. It
   // may be called in an epoch and more than once, and its last call counts.
   template <class Take>
@@ -110,7 +115,7 @@ class transaction_log {
 
   template <class Take>
   typename notes::iterator read_place(const Key& key, Take take) {
-    if (is_stale_) throw run_is_stale{};
+    if (is_stale_) end_run();
     const auto next = notes_.lower_bound(key);
     const bool is_noted = next != notes_.end() && !tree_.entries.less(key, next->first.get());
     if (is_noted && next->second.is_written) return next;
@@ -177,7 +182,7 @@ class transaction_log {
   }
 
   void enter_snapshot() {
-    if (is_stale_) throw run_is_stale{};
+    if (is_stale_) end_run();
     if (snapshot_) return;
     snapshot_ = open_snapshot<Tree>(tree_);
     try {
@@ -189,7 +194,7 @@ class transaction_log {
       snapshot_ = {};
       throw;
     }
-    if (is_stale_) throw run_is_stale{};
+    if (is_stale_) end_run();
   }
 
   Tree& tree_;
