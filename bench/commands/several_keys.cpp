@@ -1,6 +1,7 @@
 // The members of btree_map that take several keys, each beside the way to do without it.
 #include <absl/container/btree_map.h>
 
+#include <trefoil/bench/cli/subcommand.hpp>
 #include <trefoil/bench/measure/fresh_processes.hpp>
 #include <trefoil/bench/measure/machine.hpp>
 #include <trefoil/bench/workloads/random.hpp>
