@@ -36,6 +36,10 @@ class btree_transaction {
   using entries = typename Operations::entries;
   using item = typename Tree::item;
 
+  static constexpr bool equivalent_keys_differ =
+      entries::keeps_pairs ||
+      (entries::coding::lossless && !std::has_unique_object_representations_v<Key>);
+
   // A view or a C string, for a key that is a string.
   template <class K>
   static constexpr bool is_text =
@@ -61,7 +65,7 @@ class btree_transaction {
   }
 
   bool contains(const Key& key) {
-    return !is_unordered<Compare, Key>(key) && log_.read(key, [](item /*found*/) {}).is_present();
+    return !is_unordered<Compare, Key>(key) && log_.read(key).is_present();
   }
 
   bool insert(const Key& key, const T& value)
@@ -80,7 +84,7 @@ class btree_transaction {
 
   bool erase(const Key& key) {
     if (is_unordered<Compare, Key>(key)) return false;
-    auto& note = log_.read(key, [](item /*found*/) {});
+    auto& note = log_.read(key);
     const bool was_present = note.is_present();
     note.written.reset();
     note.is_written = true;
@@ -124,11 +128,13 @@ class btree_transaction {
   bool put(const Key& key, Value&& value, bool assign) {
     check_insertable<Compare>(key);
     std::optional<std::remove_cv_t<Key>> own_key;
-    auto& note = log_.read(key, [&]([[maybe_unused]] item found) {
-      if constexpr (entries::keeps_pairs || entries::coding::lossless) {
-        if (assign) own_key.emplace(entries::key_of(found));
-      }
-    });
+    auto& note =
+        assign && equivalent_keys_differ
+            ? log_.read(key,
+                        [&](item found) {
+                          own_key.emplace(key_order<Key, Compare>::whole(entries::key_of(found)));
+                        })
+            : log_.read(key);
     const bool was_absent = !note.is_present();
     if (!was_absent && !assign) return false;
     const Key& kept = note.written ? note.written->first : own_key && !was_absent ? *own_key : key;

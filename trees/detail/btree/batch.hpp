@@ -91,7 +91,6 @@ class batch {
     attempt(change_type& change, Notes& notes)
         : change_(change), tree_(change.tree()), build_(change), notes_(notes) {
       replacements_.reserve(2);
-      items_.reserve(layout::capacity + 2);
     }
 
     // False if a note is wrong.
@@ -167,11 +166,13 @@ class batch {
       leaf.seal();
       leaf_view<Tree> view;
       view.open(tree_, leaf);
-      items_.clear();
+      const auto room = layout::capacity + static_cast<std::size_t>(std::distance(first, last));
+      if (items_.size() < room) items_.resize(room);
+      std::size_t count = 0;
       unsigned next = 0;
       const auto copy_until = [&](unsigned end, note_at note) {
         if (next < end && is_gap_closed_before(note)) return false;
-        while (next < end) items_.push_back(view[next++]);
+        for (; next < end; ++next) items_[count++] = view[next];
         return true;
       };
       for (note_at each = first; each != last; ++each) {
@@ -181,22 +182,23 @@ class batch {
         const item found = place.match != 0 ? view[next++] : item{};
         if (!note.agrees_with(place.match != 0 ? &found : nullptr)) return false;
         if (place.match != 0) {
-          note.is_written ? change_.unlink(tree_.entry_at(found)) : items_.push_back(found);
+          note.is_written ? change_.unlink(tree_.entry_at(found)) : void(items_[count++] = found);
         }
         if (note.written) {
-          items_.push_back({layout::entry_code(note.written->first, leaf.skip), note.payload});
+          items_[count++] = {layout::entry_code(note.written->first, leaf.skip), note.payload};
         }
       }
       if (!copy_until(view.count, last)) return false;
 
-      const std::size_t most = items_.size() > view.count ? layout::fullest_copy : layout::capacity;
-      const std::size_t leaves = std::max<std::size_t>((items_.size() + most - 1) / most, 1);
+      const std::span<const item> items(items_.data(), count);
+      const std::size_t most = count > view.count ? layout::fullest_copy : layout::capacity;
+      const std::size_t leaves = std::max<std::size_t>((count + most - 1) / most, 1);
       const bool is_unbalanced =
-          leaves > 1 || layout::underfull(leaf.edges, static_cast<unsigned>(items_.size()));
+          leaves > 1 || layout::underfull(leaf.edges, static_cast<unsigned>(count));
       for (note_at each = first; each != last; ++each) each->second.needs_repair = is_unbalanced;
       const word top =
-          leaves == 1 ? build_.make_leaf(items_, leaf.skip, leaf.edges)
-                      : make_split(items_, leaves, leaf.skip, at.range, at.parent != &tree_.anchor);
+          leaves == 1 ? build_.make_leaf(items, leaf.skip, leaf.edges)
+                      : make_split(items, leaves, leaf.skip, at.range, at.parent != &tree_.anchor);
       replacements_.push_back({number_of_parent, at.parent, at.field, at.child, top});
       change_.unlink({at.child, sizeof leaf});
       return true;

@@ -28,7 +28,7 @@ class dismantler {
   }
 
   // Returns whether all is gone.
-  bool run(word child) noexcept {
+  [[gnu::noinline]] bool run(word child) noexcept {
     if (!may_start_ || budget_ <= 0) return false;
     if (!(is_leaf(child) ? empty(layout::as_leaf(child)) : empty(layout::as_inner(child)))) {
       return false;

@@ -24,6 +24,10 @@ class transaction_log {
   using Key = typename entries::key_type;
   using item = typename Tree::item;
 
+  struct nothing_taken {
+    void operator()(item /*found*/) const noexcept {}
+  };
+
   struct note_order {
     using is_transparent = void;
 
@@ -60,6 +64,9 @@ class transaction_log {
     return read_place(key, take)->second;
   }
 
+  // The same, with no new look at a key that is noted.
+  note& read(const Key& key) { return read(key, nothing_taken{}); }
+
   // If that throws, the note is unchanged.
   template <class Value>
   void write(note& target, const Key& key, Value&& value) {
@@ -73,8 +80,7 @@ class transaction_log {
   void scan(const Key& lo, const Key& hi, Visit visit) {
     if (!tree_.entries.less(lo, hi)) return;
     enter_snapshot();
-    const auto ignore = [](item /*found*/) {};
-    auto at = read_place(lo, ignore);
+    auto at = read_place(lo, nothing_taken{});
     bool is_shown = false;  // the key at `at`
     // Moves up to `end`. The snapshot has no key on the way, so only written ones are shown.
     const auto show_written_before = [&](typename notes::iterator end) {
@@ -99,7 +105,7 @@ class transaction_log {
                     if (is_shown) goes_on = visit(key, entries::value_of(each));
                     return goes_on;
                   });
-    if (goes_on) show_written_before(read_place(hi, ignore));
+    if (goes_on) show_written_before(read_place(hi, nothing_taken{}));
   }
 
   // False if the map has changed under it. A run that changes nothing counts at its own instant.
@@ -118,7 +124,7 @@ class transaction_log {
     if (is_stale_) end_run();
     const auto next = notes_.lower_bound(key);
     const bool is_noted = next != notes_.end() && !tree_.entries.less(key, next->first.get());
-    if (is_noted && next->second.is_written) return next;
+    if (is_noted && (next->second.is_written || std::same_as<Take, nothing_taken>)) return next;
     std::optional<typename note::identity> seen;
     const auto examine = [&](const item* found) {
       seen.reset();
@@ -156,6 +162,7 @@ class transaction_log {
       const word epoch = reclaimer::epoch();
       if (witness_count_ == 0) root_ = child_now(tree_.time, tree_.anchor.root);
       const auto at = tree_.template seek<detail_level::match>(locator);
+      __builtin_prefetch(at.parent);  // for the commit
       is_valid =
           witness_count_ == 0 || (std::all_of(witnesses_, witnesses_ + witness_count_,
                                               [](const auto& each) { return each.still_true(); }) &&

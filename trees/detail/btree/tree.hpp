@@ -199,7 +199,7 @@ class tree : public tree_base<tree<Entries, Traits, Balance>, typename Traits::r
 
  private:
   template <class F>
-  void for_each_parent_below(word child, const F& f) {
+  [[gnu::noinline]] void for_each_parent_below(word child, const F& f) {
     if (is_leaf(child)) return;
     f(layout::as_inner(child));
     for (const atomic<word>& field : layout::as_inner(child).used_children()) {
