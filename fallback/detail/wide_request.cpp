@@ -21,12 +21,4 @@ wide_request* wide_request::make(thread_record& thread, heap_id heap, const time
   return made;
 }
 
-void wide_request::publish() noexcept {
-  if (stamp_.load() == unstamped) {
-    for (const store& each : stores_) compare_and_set(*each.field, each.old_value, each.new_value);
-  }
-  const word time = time_.fix(stamp_);
-  for (const store& each : stores_) each.stamp().store(time, release);  // partner: `stamp_of`
-}
-
 }  // namespace trefoil::detail

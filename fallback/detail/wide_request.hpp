@@ -55,7 +55,15 @@ class wide_request {
 
   // All its records are frozen, or have been. Called in an epoch that began before it was over.
   // Each step is harmless when repeated or late.
-  TREFOIL_API void publish() noexcept;
+  // It is inline, since a call would make every search save registers.
+  void publish() noexcept {
+    if (stamp_.load() == unstamped) {
+      for (const store& each : stores_)
+        compare_and_set(*each.field, each.old_value, each.new_value);
+    }
+    const word time = time_.fix(stamp_);
+    for (const store& each : stores_) each.stamp().store(time, release);  // partner: `stamp_of`
+  }
 
  private:
   static constexpr word names_request = word{1} << 63;

@@ -132,9 +132,9 @@ BUGS = [
     # Transactions and ranges
     Bug("a reader stamps a transaction's node at sight", "trees/detail/update/versions.hpp",
         "request->publish();", "fresh.stamp.store(time.now());"),
-    Bug("a transaction is stamped before its last store", "fallback/detail/wide_request.cpp",
+    Bug("a transaction is stamped before its last store", "fallback/detail/wide_request.hpp",
         "if (stamp_.load() == unstamped) {", "if (time_.fix(stamp_) != 0) {"),
-    Bug("each node of a transaction has a stamp of its own", "fallback/detail/wide_request.cpp",
+    Bug("each node of a transaction has a stamp of its own", "fallback/detail/wide_request.hpp",
         "each.stamp().store(time, release);", "each.stamp().store(time_.now());"),
     Bug("a hardware commit leaves its nodes unstamped", "htm/detail/paths/wide_step.hpp",
         "each.stamp().store(now, relaxed);", "each.stamp().store(unstamped);"),

@@ -52,9 +52,7 @@ struct map_operations {
   // Whether a key is present is hard to predict, and a wrong guess stalls the lookups after it. So
   // nothing here branches on that, and the caller's compiler is given no branch to extend.
   static std::optional<T> get(tree_type* tree, const Key& key) {
-    std::optional<T> value;
-    copy_result(look_up(tree, key), value);
-    return value;
+    return value_in_leaf(look_up(tree, key));
   }
 
   static void get_many(tree_type& tree, std::span<const Key> keys,
@@ -274,10 +272,15 @@ struct map_operations {
     if constexpr (entries::boxed) {
       seen.found != 0 ? void(to.emplace(entries::value_of({0, seen.payload}))) : to.reset();
     } else {
-      if constexpr (!takes_any_bits) seen.payload = seen.found != 0 ? seen.payload : 0;
-      to.emplace(entries::value_of({0, seen.payload}));
-      if (seen.found == 0) to.reset();
+      std::construct_at(&to, value_in_leaf(seen));  // `T` need not be assignable
     }
+  }
+
+  static std::optional<T> value_in_leaf(lookup_result seen) noexcept {
+    if constexpr (!takes_any_bits) seen.payload = seen.found != 0 ? seen.payload : 0;
+    std::optional<T> value(std::in_place, entries::value_of({0, seen.payload}));
+    if (seen.found == 0) value.reset();
+    return value;
   }
 
   // Returns whether `key` is present. If so, the last call of `take` was with its payload.
