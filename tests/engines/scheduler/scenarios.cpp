@@ -20,7 +20,10 @@ int keys_in(const race& plan) {
   int highest = 0;
   for (const call& each : plan.setup) highest = std::max(highest, each.key);
   for (const script& calls : plan.threads) {
-    for (const call& each : calls) highest = std::max(highest, each.key);
+    for (const call& each : calls) {
+      highest =
+          std::max({highest, each.key, each.what == history::method::transact ? each.end : 0});
+    }
   }
   return highest + 1;
 }
