@@ -93,7 +93,7 @@ BUGS = [
     Bug("clear destroys what a scan is showing", "trees/detail/btree/dismantler.hpp",
         "protected_ && protected_->contains(entry)", "false", BTREE),
     Bug("a short scan does not recheck its leaves", "trees/detail/btree/short_range.hpp",
-        "return reads.of_one_instant(tree.time);", "return true;", STRINGS),
+        "&& reads.of_one_instant(tree.time)", "", STRINGS),
     Bug("a roll of shards outlasts a thread's return", "trees/detail/update/shards.hpp",
         "thread_turnover() + count_.load()", "count_.load()", BTREE),
 
@@ -133,7 +133,8 @@ BUGS = [
     Bug("a reader stamps a transaction's node at sight", "trees/detail/update/versions.hpp",
         "request->publish();", "fresh.stamp.store(time.now());"),
     Bug("a transaction is stamped before its last store", "fallback/detail/wide_request.hpp",
-        "if (stamp_.load() == unstamped) {", "if (time_.fix(stamp_) != 0) {"),
+        "if (stamp_.load() == unstamped) {",
+        "if (stamp_.load() == unstamped && time_.fix(stamp_) != 0) {"),
     Bug("each node of a transaction has a stamp of its own", "fallback/detail/wide_request.hpp",
         "each.stamp().store(time, release);", "each.stamp().store(time_.now());"),
     Bug("a hardware commit leaves its nodes unstamped", "htm/detail/paths/wide_step.hpp",
