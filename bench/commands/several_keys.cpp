@@ -41,13 +41,13 @@ void require(bool holds, const char* what) {
 
 // Calls `work(random)` on every thread, over and over. Returns the calls a second.
 template <class Work>
-double rate_of(const settings& chosen, Work work) {
+double rate_of(const settings& chosen, const Work& work) {
   const std::vector<int> processors = pinning_order("compact");
   std::vector<double> rates(chosen.threads);
   {
     std::vector<std::jthread> threads(chosen.threads);
     for (unsigned thread = 0; thread < chosen.threads; ++thread) {
-      threads[thread] = std::jthread([&, thread, own = work]() mutable {
+      threads[thread] = std::jthread([&, thread, own = Work(work)]() mutable {
         pin_this_thread(processors[thread % processors.size()]);
         random_bits random(thread);
         const timer::time_point start = timer::now();

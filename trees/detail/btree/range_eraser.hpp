@@ -80,7 +80,8 @@ class range_eraser {
     change_.unlink({to_word(&node), sizeof node});
     word children[layout::max_degree];
     for (unsigned i = 0; i < node.degree; ++i) {
-      if ((children[i] = change_.read(node, node.children[i])) == 0) return 0;
+      children[i] = change_.read(node, node.children[i]);
+      if (children[i] == 0) return 0;
       prefetch_to_write(to_pointer<void>(children[i]));
     }
     const bool has_lo = (ends & edge_bit(left)) != 0;

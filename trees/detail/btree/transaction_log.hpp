@@ -35,8 +35,8 @@ class transaction_log {
 
     static const Key& key_in(const kept_key<Key>& kept) noexcept { return kept.get(); }
     static const Key& key_in(const Key& key) noexcept {
-      return key;
-    }  // NOLINT(bugprone-return-const-ref-from-parameter)
+      return key;  // NOLINT(bugprone-return-const-ref-from-parameter)
+    }
 
     const entries* keys;
   };
