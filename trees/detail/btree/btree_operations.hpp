@@ -100,8 +100,8 @@ struct map_operations {
   // The same for a value that is moved. It goes into its box once, and back if the box stays
   // unused.
   static bool put_moved(tree_type& tree, const Key& given, T& value, bool assign) {
-    const std::remove_cv_t<Key> key(
-        given);  // NOLINT(performance-unnecessary-copy-initialization): it may lie in the value
+    // NOLINTNEXTLINE(performance-unnecessary-copy-initialization): it may lie in the value
+    const std::remove_cv_t<Key> key(given);
     struct handing_over {
       updater<tree_type> writer;
       T& origin;
