@@ -160,7 +160,9 @@ auto run_transaction(AnyTree& tree, F& f) {
         result returned = f(transaction);
         if (transaction.log_.commit()) return returned;
       } else {
-        return [&] {  // built in its final place, since a move after the commit could throw
+        // Built in its final place, since a move after the commit could throw. For that, clang
+        // needs the type spelt out.
+        return [&]() -> result {
           result returned = f(transaction);
           if (!transaction.log_.commit()) transaction.log_.end_run();
           return returned;
