@@ -187,9 +187,12 @@ TEST(mbind_refused, local_placement_still_works) {
   const sock_fprog filter{std::size(rules), rules};
   ASSERT_EQ(prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &filter), 0);
   EXPECT_FALSE(machine_topology().binds_memory);
-  EXPECT_GT(shares_of(numa_placement::local(), 4)[1], 0.95);
-  // Pages lie where they are first touched. Node 1's pool now has some, so this uses the other.
-  EXPECT_GT(shares_of(numa_placement::on_node(0), 4)[1], 0.95);
+  // Reading a map allocates too, from the reader's node. So nothing here may run on node 0.
+  on_processor(4, [] {
+    EXPECT_GT(shares_of(numa_placement::local(), 4)[1], 0.95);
+    // Pages lie where they are first touched. Node 1's pool now has some, so this uses the other.
+    EXPECT_GT(shares_of(numa_placement::on_node(0), 4)[1], 0.95);
+  });
 }
 
 TEST(confined, sees_only_its_cpuset) {
