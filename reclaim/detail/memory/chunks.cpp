@@ -1,10 +1,13 @@
+#include <fcntl.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 #include <trefoil/reclaim/detail/memory/chunks.hpp>
+#include <trefoil/reclaim/detail/platform/environment.hpp>
 
 #include <algorithm>
+#include <cstring>
 #include <new>
 
 namespace trefoil::detail {
@@ -70,6 +73,21 @@ void with_huge_pages(void* chunk, Action action) {
   madvise(chunk, chunk_bytes, MADV_NOHUGEPAGE);
 }
 
+// A collapse ignores the system's setting, so that is read here.
+bool are_huge_pages_off() noexcept {
+  static constinit cached_choice known;
+  const auto read_setting = [] {
+    char setting[64] = {};
+    const int file = open("/sys/kernel/mm/transparent_hugepage/enabled", O_RDONLY | O_CLOEXEC);
+    if (file < 0) return 0U;
+    const bool is_off =
+        read(file, setting, sizeof setting - 1) > 0 && std::strstr(setting, "[never]") != nullptr;
+    close(file);
+    return is_off ? 1U : 0U;
+  };
+  return known.get(read_setting, [] {}) != 0;
+}
+
 }  // namespace
 
 void* take_chunk(heap_id heap) {
@@ -101,6 +119,7 @@ void start_as_huge_page(void* untouched_chunk) noexcept {
 }
 
 void restore_huge_page(void* chunk) noexcept {
+  if (are_huge_pages_off()) return;
   with_huge_pages(chunk, [&] { madvise(chunk, chunk_bytes, madvise_collapse); });
 }
 
