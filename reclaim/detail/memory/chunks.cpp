@@ -1,6 +1,7 @@
 #include <fcntl.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include <trefoil/reclaim/detail/memory/chunks.hpp>
@@ -73,16 +74,18 @@ void with_huge_pages(void* chunk, Action action) {
   madvise(chunk, chunk_bytes, MADV_NOHUGEPAGE);
 }
 
-// A collapse ignores the system's setting, so that is read here.
+// A collapse ignores the system's setting, so that is read here: by raw calls, at which no thread
+// can be cancelled.
 bool are_huge_pages_off() noexcept {
   static constinit cached_choice known;
   const auto read_setting = [] {
     char setting[64] = {};
-    const int file = open("/sys/kernel/mm/transparent_hugepage/enabled", O_RDONLY | O_CLOEXEC);
+    const long file = syscall(SYS_openat, AT_FDCWD, "/sys/kernel/mm/transparent_hugepage/enabled",
+                              O_RDONLY | O_CLOEXEC);
     if (file < 0) return 0U;
-    const bool is_off =
-        read(file, setting, sizeof setting - 1) > 0 && std::strstr(setting, "[never]") != nullptr;
-    close(file);
+    const bool is_off = syscall(SYS_read, file, setting, sizeof setting - 1) > 0 &&
+                        std::strstr(setting, "[never]") != nullptr;
+    syscall(SYS_close, file);
     return is_off ? 1U : 0U;
   };
   return known.get(read_setting, [] {}) != 0;
